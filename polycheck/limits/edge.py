@@ -18,7 +18,7 @@ from polycheck.properties.inputs.restricted import restricted
 _MOST_STORED = 64
 
 
-def calls_at_edge(contract: Contract, seed: int) -> Iterator[Call]:
+def calls_at_edge(contract: Contract, seed: int, turns: range) -> Iterator[Call]:
     """Runs of the greatest length, at levels near the greatest. Which of those round worst is chance."""
     space, chance = Space.of(contract), random.Random(f"edge {seed}")
     top = abs(space.extreme)
@@ -27,7 +27,7 @@ def calls_at_edge(contract: Contract, seed: int) -> Iterator[Call]:
         (top - chance.randrange(top // 16 + 1) for _ in itertools.count()),
     )
     shapes = (CONSTANT, CONSTANT, *(SIGNED_SHAPES[:2] if space.low < 0 < space.high else ()))
-    for level, shape in zip(levels, itertools.cycle(shapes)):
+    for level, shape in itertools.islice(zip(levels, itertools.cycle(shapes)), turns.start, turns.stop):
         high = level if space.extreme > 0 else -level
         values = space.fit(shape.filled(contract.max_len, -high, high))
         yield restricted(contract.call(values, values), contract)

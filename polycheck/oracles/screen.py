@@ -9,6 +9,7 @@ The points come from a hash of the operands and the answer, so no kernel can be 
 
 import hashlib
 import random
+from functools import partial
 
 import gmpy2
 import numpy as np
@@ -16,6 +17,7 @@ import numpy as np
 from polycheck.base.vectors import Vector, residues
 from polycheck.oracles import inputs
 from polycheck.oracles.arithmetic import words
+from polycheck.oracles.arithmetic.half_words import Evaluator
 from polycheck.oracles.arithmetic.rings import WordRing
 
 _MISS_BITS = 64
@@ -64,13 +66,14 @@ def _matches(a: Vector, b: Vector, c: Vector, mod: int, x_to_n: int | None) -> b
     ring = WordRing(mod)
     generator = _generator(*(vector.astype(np.uint32) if mod <= 2**32 else vector for vector in (a, b, c)))
     points = np.array([generator.randrange(mod) for _ in range(count)], np.uint64)
+    values = Evaluator(points, mod, length) if mod <= 2**32 else partial(ring.horner, points=points)
     if x_to_n is None:
-        expected = ring.multiply(_values(ring, a, points), _values(ring, b, points))
+        expected = (values(a).astype(object) * values(b).astype(object) % mod).astype(np.uint64)
     else:
         gaps = np.array([(x_to_n - pow(point, length, mod)) % mod for point in points.tolist()], np.uint64)
         expected = ring.filled(0, count)
-        words.wrapped_values(a, b, points, gaps, _values(ring, b, points), expected, ring.divisor)
-    return np.array_equal(expected, _values(ring, c, points))
+        words.wrapped_values(a, b, points, gaps, values(b), expected, ring.divisor)
+    return np.array_equal(expected, values(c))
 
 
 def _generator(*vectors: Vector) -> random.Random:
@@ -79,9 +82,3 @@ def _generator(*vectors: Vector) -> random.Random:
         is_wide = vector.dtype == object
         digest.update(" ".join(map(hex, vector)).encode() if is_wide else np.ascontiguousarray(vector).data)
     return random.Random(digest.digest())
-
-
-def _values(ring: WordRing, coefficients: Vector, points: Vector) -> Vector:
-    if ring.mod > 2**32 or len(coefficients) < 4096:
-        return ring.horner(coefficients, points)
-    return np.array([words.half_word_value(coefficients, point, ring.divisor) for point in points], np.uint64)

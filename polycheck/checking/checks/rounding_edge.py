@@ -1,13 +1,13 @@
 """A product made in floats goes wrong first at the contract's edge, and only for some of the values there."""
 
-import itertools
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from polycheck.base.notation import format_number
 from polycheck.base.vectors import magnitude
 from polycheck.checking.checker import Checker
-from polycheck.checking.checks.base import Check
+from polycheck.checking.checks.base import Check, Part, is_stateless
 from polycheck.contract import Call, Contract
 from polycheck.impls.builtin.parts.base import Builtin
 from polycheck.impls.kernel import Kernel
@@ -17,6 +17,7 @@ from polycheck.properties.inputs import Effort, Space
 _NEAR_SINGLE = range(19, 27)
 _NEAR_DOUBLE = range(41, 67)
 _NEAR_SPLIT = range(45, 67)  # The same for residues that are split in halves.
+_CALLS_A_PART = 2
 
 
 def _sum_bits(contract: Contract, halves: bool = False) -> int:
@@ -41,22 +42,39 @@ def _applies(kernel: Kernel, contract: Contract, peers: Sequence[Kernel]) -> boo
     return contract.gives_polynomial and (_is_near_limit(contract) or not contract.mod)
 
 
-def rounding_edge(checker: Checker, contract: Contract, effort: Effort) -> None:
+def _parts(checker: Checker, contract: Contract, effort: Effort) -> list[Part]:
+    count = min(4 * effort.shapes, effort.budget // (8 * contract.max_len)) if _is_near_limit(contract) else 1
+    count, size = max(1, count), 2 * contract.max_len
+    step = min(_CALLS_A_PART, count) if is_stateless(checker) else count
+    runs = [range(count)[start : start + step] for start in range(0, count, step)]
+    at_edge = [
+        Part(functools.partial(_at_edge, run), is_stateless(checker), len(run), len(run) * size, size)
+        for run in runs
+    ]
+    return [Part(_stored), *at_edge, Part(_headroom)]
+
+
+def _stored(checker: Checker, contract: Contract, effort: Effort) -> None:
     from polycheck.limits import edge
 
-    settings, top = checker.settings, abs(Space.of(contract).extreme)
-    count = min(4 * effort.shapes, effort.budget // (8 * contract.max_len)) if _is_near_limit(contract) else 1
-    calls = itertools.chain(
-        edge.stored_failures(checker.kernel, settings.out / "precision"),
-        itertools.islice(edge.calls_at_edge(contract, settings.seed), max(1, count)),
-    )
+    _test(edge.stored_failures(checker.kernel, checker.settings.out / "precision"), checker, contract)
+
+
+def _at_edge(turns: range, checker: Checker, contract: Contract, effort: Effort) -> None:
+    from polycheck.limits import edge
+
+    _test(edge.calls_at_edge(contract, checker.settings.seed, turns), checker, contract)
+
+
+def _test(calls: Iterable[Call], checker: Checker, contract: Contract) -> None:
     for call in calls:
-        if (call.mod, call.wrap, call.dtype) == (
-            contract.mod,
-            contract.wrap,
-            contract.dtype,
-        ) and contract.admits(call):
+        is_same_ring = (call.mod, call.wrap, call.dtype) == (contract.mod, contract.wrap, contract.dtype)
+        if is_same_ring and contract.admits(call):
             checker.test(call, contract)
+
+
+def _headroom(checker: Checker, contract: Contract, effort: Effort) -> None:
+    top = abs(Space.of(contract).extreme)
     if not checker.is_unhindered:
         return
     found: list[Call] = []
@@ -87,4 +105,4 @@ def _failures_near(checker: Checker, contract: Contract) -> list[Call]:
     return failures_near(checker.kernel, contract, Settings(ours.seed, ours.effort, ours.limits))
 
 
-CHECKS = [Check("rounding-edge", rounding_edge, _applies, rank=5)]
+CHECKS = [Check("rounding-edge", applies=_applies, rank=5, parts=_parts)]

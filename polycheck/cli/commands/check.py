@@ -47,8 +47,8 @@ class _Screen(ExitStack):
 
 
 def _warming(context: click.Context, _: click.Parameter, targets: tuple[str, ...]) -> tuple[str, ...]:
-    """A Python kernel's worker imports NumPy on another core while we do."""
-    if any(re.fullmatch(r".*\.py(:.*)?|(?!.*\.(c|cc|cpp|h|hpp|rs|so):)[\w.]+:.+", text) for text in targets):
+    """The worker of a Python kernel or of a program warms up on another core while we do."""
+    if any(re.fullmatch(r"(?!.*\.(c|cc|cpp|h|hpp|rs|so):).*[.:].+", text) for text in targets):
         from polycheck.impls.external.isolation.nursery import warm_workers
 
         context.find_root().with_resource(warm_workers())

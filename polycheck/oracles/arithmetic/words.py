@@ -18,8 +18,7 @@ from polycheck.oracles.arithmetic.compiling import helper
 # The modulus; it shifted up to fill a word; the reciprocal of that; the shift.
 Divisor: TypeAlias = tuple[Any, Any, Any, Any]
 
-_ZERO, _ONE, _HALF, _TOP, _LOW_HALF = map(np.uint64, (0, 1, 32, 63, 2**32 - 1))
-_BLOCK = 2048
+_ZERO, _ONE, _TOP = map(np.uint64, (0, 1, 63))
 
 
 def divisor_of(mod: int) -> Divisor:
@@ -127,29 +126,6 @@ def merge_transforms(rows: Vector, twiddles: Vector, out: Vector, divisor: Divis
             even, odd = rows[k, j], _times(twiddle, rows[k, j + half], divisor)
             out[k, j] = _plus(even, odd, divisor)
             out[k + count, j] = _minus(even, odd, divisor)
-
-
-@compiled
-def half_word_value(coefficients: Vector, point: Any, divisor: Divisor) -> Any:
-    """A polynomial's value for a modulus to 2^32: dot products with a table of powers, a block at a time."""
-    powers = np.empty(min(_BLOCK, len(coefficients)), np.uint32)
-    stride = _ONE
-    for i in range(len(powers)):
-        powers[i] = stride
-        stride = _times(point, stride, divisor)
-    value = _ZERO
-    for start in range((len(coefficients) - 1) // _BLOCK * _BLOCK, -1, -_BLOCK):
-        block = coefficients[start : start + _BLOCK]
-        wrapped = highs = _ZERO
-        for i in range(len(block)):
-            term = (block[i] & _LOW_HALF) * np.uint64(powers[i])
-            wrapped += term
-            highs += term >> _HALF
-        # The sum of the high halves tells how often the plain sum wrapped.
-        carries = (highs + ((wrapped - (highs << _HALF)) >> _HALF)) >> _HALF
-        total = _append_word(_append_word(_ZERO, carries, divisor), wrapped, divisor)
-        value = _plus(_times(stride, value, divisor), total, divisor)
-    return value
 
 
 @compiled

@@ -34,7 +34,8 @@ from polycheck.properties.laws.ring import RING_LAWS
 from polycheck.properties.operations.base import Operation, is_reduced
 from polycheck.properties.operations.inference import best_fit, probes_of
 
-_SCREEN_FROM = 2**13  # Below this the exact product is about as cheap.
+# Below these lengths the exact product is about as cheap. The second screen needs compiled code.
+_SCREEN_FROM, _COMPILED_SCREEN_FROM = 2**8, 2**13
 _LATTICE_LENGTH = 2**10
 _QUIET = ("uniform", "all-maximum", "tone", "sparse")
 _SAME_MODES = {
@@ -233,7 +234,9 @@ def _flat_on_some_axes(contract: Contract, effort: Effort) -> Iterable[Case]:
 
 def _passes_screen(got: Vector, call: Call, contract: Contract) -> bool:
     mod = call.mod
-    if mod is None or mod >= 2**63 or call.length < _SCREEN_FROM:
+    if mod is None or mod >= 2**63:
+        return False
+    if call.length < (_SCREEN_FROM if mod <= 2**32 and not call.wrap else _COMPILED_SCREEN_FROM):
         return False
     if not contract.gives_polynomial or (call.wrap and contract.coefficients) or not is_reduced(got, mod):
         return False

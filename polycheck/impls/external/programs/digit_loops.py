@@ -1,62 +1,47 @@
-"""Compiled loops between decimal text and machine words. Importing this loads Numba."""
+"""The loops of digit_loops.c, where there is a C compiler. They are three times as fast as NumPy's."""
+
+import ctypes
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
-from polycheck.base.jit import compiled
 from polycheck.base.vectors import Vector
+from polycheck.impls.external.programs.own_code import own_library
 
-_SPACE, _PLUS, _MINUS, _ZERO, _NINE = b" +-09"
-_TEN, _HUNDRED = np.uint64(10), np.uint64(100)
-_LAST_TENTH, _LAST_DIGIT = (np.uint64(part) for part in divmod(2**64 - 1, 10))
-_PAIRS = np.frombuffer(b"".join(b"%02d" % pair for pair in range(100)), np.uint8)
-
-
-@compiled
-def write_words(sizes: Vector, negative: Vector, text: Vector) -> int:
-    """Fills `text` from its end, so that no number's length need be known. Gives where the text starts."""
-    at = np.uint64(len(text))
-    one, two = np.uint64(1), np.uint64(2)
-    for index in range(len(sizes) - 1, -1, -1):
-        rest = sizes[index]
-        while rest >= _TEN:
-            higher = rest // _HUNDRED
-            pair = (rest - higher * _HUNDRED) * two
-            at -= two
-            text[at], text[at + one] = _PAIRS[pair], _PAIRS[pair + one]
-            rest = higher
-        if rest or not sizes[index]:
-            at -= one
-            text[at] = np.uint64(_ZERO) + rest
-        if negative[index]:
-            at -= one
-            text[at] = _MINUS
-        at -= one
-        text[at] = _SPACE
-    return int(at + one)
+_GROUPS = b"".join(b"%04d" % group for group in range(10**4))
+_SLACK = 4  # A group is written whole, however few of its digits count.
 
 
-@compiled
-def read_words(text: Vector, sizes: Vector, negative: Vector) -> int:
-    """How many integers there are, or -1 for anything else or past 64 bits. The text ends in white space."""
-    count, at, end, one = 0, np.uint64(0), np.uint64(len(text)), np.uint64(1)
-    while at < end:
-        code = text[at]
-        if code == _SPACE or 9 <= code <= 13:
-            at += one
-            continue
-        negative[count] = code == _MINUS
-        if code == _MINUS or code == _PLUS:  # noqa: SIM109
-            at += one
-        start, size = at, np.uint64(0)
-        while _ZERO <= text[at] <= _NINE:
-            digit = np.uint64(text[at] - _ZERO)
-            if size >= _LAST_TENTH and (size > _LAST_TENTH or digit > _LAST_DIGIT):
-                return -1
-            size = size * _TEN + digit
-            at += one
-        if at == start or not (text[at] == _SPACE or 9 <= text[at] <= 13):
-            return -1
-        sizes[count] = size
-        count += 1
-        at += one
-    return count
+@cache
+def _loops() -> ctypes.CDLL | None:
+    with suppress(OSError):
+        if path := own_library("digit_loops.c"):
+            loops, pointer, count = ctypes.CDLL(path), ctypes.c_void_p, ctypes.c_int64
+            loops.write_words.argtypes = pointer, pointer, count, pointer, pointer, count
+            loops.read_words.argtypes = pointer, count, pointer, pointer
+            loops.write_words.restype = loops.read_words.restype = count
+            return loops
+    return None
+
+
+def write_words(sizes: Vector, negative: Vector) -> bytes | None:
+    if not (loops := _loops()):
+        return None
+    sizes, negative = np.ascontiguousarray(sizes, np.uint64), np.ascontiguousarray(negative, bool)
+    text = np.empty(len(sizes) * (len(str(sizes.max())) + 2) + _SLACK, np.uint8)
+    start = loops.write_words(
+        sizes.ctypes.data, negative.ctypes.data, len(sizes), _GROUPS, text.ctypes.data, len(text)
+    )
+    return text[start:].tobytes()
+
+
+def read_words(text: bytes) -> tuple[Vector, Vector] | None:
+    """The size and sign of each. None also for anything but integers of up to 64 bits."""
+    if not (loops := _loops()):
+        return None
+    sizes, negative = np.empty(len(text) // 2 + 1, np.uint64), np.empty(len(text) // 2 + 1, bool)
+    if (count := loops.read_words(bytes(text), len(text), sizes.ctypes.data, negative.ctypes.data)) < 0:
+        return None
+    sizes.resize(count, refcheck=False)
+    return sizes, negative[:count]

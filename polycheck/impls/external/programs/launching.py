@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.native.build import Build, split_words
+from polycheck.impls.external.programs.own_code import own_library
 from polycheck.impls.external.sources import Sources, absolute
 from polycheck.impls.target import Target
 
@@ -22,6 +23,7 @@ class Command(NamedTuple):
     files: Mapping[Path, bytes]  # The user's own.
     needs_home: bool = False  # It may not work in a stand-in for its folder.
     aliases: Mapping[str, str] = {}  # From the name that a file was compiled under to its own.
+    forking: str | None = None  # A library that lets it be forked for each case.
 
 
 # Builds or unpacks first if need be.
@@ -58,7 +60,14 @@ def launch_command(_: Path, target: Target) -> Launch:
 
 def _built(build: Build) -> Command:
     folder = build.sources.place(build.folder, changed_too=True)[0]
-    return Command([str(build.binary())], folder, build.sources.files)
+    return Command([str(build.binary())], folder, build.sources.files, forking=_forking_library())
+
+
+def _forking_library() -> str | None:
+    if sys.platform != "linux" or os.environ.get("LD_PRELOAD"):
+        return None
+    library = own_library("forking.c")
+    return None if library is None or {" ", ":"} & set(library) else library  # Those divide LD_PRELOAD.
 
 
 def _unpacked(words: list[str], folder: Path, sources: Sources) -> Command:

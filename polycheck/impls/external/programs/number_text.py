@@ -1,7 +1,6 @@
 """Long rows of numbers, to and from the text that programs read and write."""
 
 import re
-import sys
 import warnings
 from contextlib import suppress
 from fractions import Fraction
@@ -14,7 +13,8 @@ import numpy as np
 from polycheck.base.vectors import Vector, as_vector, is_float
 
 _SHORT = 200  # Below this, NumPy's overhead outweighs its speed.
-_LONG = 2**15  # From here on, compiled loops repay their loading.
+_LONG = 2**10  # From here on, compiled loops repay their loading.
+_IN_CACHE = 2**13
 _GROUP = 10**4
 _SPACE = b" \t\r\n\v\f"
 _INTEGER = re.compile(rb"[+-]?\d+")
@@ -70,7 +70,7 @@ def parse_exact(text: bytes) -> Vector:
 
 def parse_integers(text: bytes) -> Vector | None:
     """None unless the text holds only integers and white space."""
-    if _is_worth_compiling(len(text) // 4) and (words := _read_compiled(text)) is not None:
+    if len(text) >= 4 * _LONG and (words := _read_compiled(text)) is not None:
         return words
     if text.translate(None, _SPACE + b"0123456789+-"):
         return None
@@ -83,31 +83,17 @@ def parse_integers(text: bytes) -> Vector | None:
     return as_vector(list(map(_integer, tokens))) if all(map(_INTEGER.fullmatch, tokens)) else None
 
 
-def _is_worth_compiling(count: int) -> bool:
-    """Numba takes longer to import than any one row takes without it."""
-    return count >= _LONG and "numba" in sys.modules
-
-
 def _read_compiled(text: bytes) -> Vector | None:
     from polycheck.impls.external.programs.digit_loops import read_words
 
-    codes = np.frombuffer(text if text[-1:].isspace() else text + b" ", np.uint8)
-    sizes, negative = np.empty(len(codes) // 2 + 1, np.uint64), np.empty(len(codes) // 2 + 1, bool)
-    if (count := read_words(codes, sizes, negative)) < 0:
+    if not (words := read_words(text)):
         return None
-    sizes.resize(count, refcheck=False)
-    if not negative[:count].any():
-        return as_vector(sizes if count and sizes.max() >= 2**63 else sizes.view(np.int64))
+    sizes, negative = words
+    if not negative.any():
+        return as_vector(sizes if len(sizes) and sizes.max() >= 2**63 else sizes.view(np.int64))
     if sizes.max() >= 2**63:
         return None
-    return sizes.view(np.int64) * (1 - 2 * negative[:count].view(np.int8))
-
-
-def _write_compiled(sizes: Vector, negative: Vector) -> bytes:
-    from polycheck.impls.external.programs.digit_loops import write_words
-
-    text = np.empty(len(sizes) * (len(str(sizes.max())) + 2), np.uint8)
-    return text[write_words(sizes, negative, text) :].tobytes()
+    return sizes.view(np.int64) * (1 - 2 * negative.view(np.int8))
 
 
 def _integer(token: bytes) -> int:
@@ -134,9 +120,17 @@ def _only_short_integers(text: bytes) -> bool:
 
 
 def _format_words(sizes: Vector, negative: Vector) -> bytes:
+    if len(sizes) >= _LONG:
+        from polycheck.impls.external.programs.digit_loops import write_words
+
+        if text := write_words(sizes, negative):
+            return text
+    pieces = (slice(start, start + _IN_CACHE) for start in range(0, len(sizes), _IN_CACHE))
+    return b" ".join(_write_from_table(sizes[piece], negative[piece]) for piece in pieces)
+
+
+def _write_from_table(sizes: Vector, negative: Vector) -> bytes:
     """Four digits at a time from a table, padded with zero bytes that are then dropped."""
-    if _is_worth_compiling(len(sizes)):
-        return _write_compiled(sizes, negative)
     count = (len(str(sizes.max())) + 3) // 4
     rest = sizes.astype(np.uint32) if sizes.max() < 2**32 else sizes
     layout = np.dtype([("space", "u1"), ("sign", "u1"), ("digits", "u4", (count,))])

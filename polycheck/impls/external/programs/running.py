@@ -88,8 +88,10 @@ class ProgramRunner(Runner):
                 texts = [*command.files.values(), *map(os.fsencode, command.words[1:])]
                 self._workspace = Workspace(opened.enter_context(scratch_folder()), command.folder, texts)
             folder = self._workspace.folder if self._workspace else command.folder
-            loader = pickle.dumps(functools.partial(Spawner, command.words, folder))
-            self._supervisor = Supervisor(self._name, loader, limits, SANITIZER_ENVIRONMENT)
+            loader = pickle.dumps(
+                functools.partial(Spawner, command.words, folder, command.forking, SANITIZER_ENVIRONMENT)
+            )
+            self._supervisor = Supervisor(self._name, loader, limits)
             opened.callback(self._supervisor.close)
             self._cleanup = opened.pop_all()
 

@@ -8,14 +8,16 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.isolation.clock import Clock
 from polycheck.impls.external.programs.activity import Activity
+from polycheck.impls.external.programs.forking import Copy, Forker
 
 STACK_BYTES = 2**29
 _WATCH_SECONDS = 0.02
@@ -56,13 +58,22 @@ class Run(NamedTuple):
 class Spawner:
     """Alone, a program has files for stdin and stdout, as on a judge, so it may map them or ignore them."""
 
-    def __init__(self, command: Sequence[str], folder: Path, clock: Clock) -> None:
+    def __init__(
+        self,
+        command: Sequence[str],
+        folder: Path,
+        forking: str | None,
+        defaults: Mapping[str, str],
+        clock: Clock,
+    ) -> None:
+        os.environ.update({**defaults, **os.environ})
         self._command, self._folder, self._clock = command, folder, clock
         self._stdin, self._stdout = (tempfile.TemporaryFile(buffering=0) for _ in range(2))  # noqa: SIM115
-        self._watched: tuple[subprocess.Popen[bytes], Alone] | None = None
+        self._watched: tuple[subprocess.Popen[bytes] | Copy, Alone] | None = None
         self._watcher: threading.Thread | None = None
-        self._given_up: subprocess.Popen[bytes] | None = None
+        self._given_up: subprocess.Popen[bytes] | Copy | None = None
         self._kept: _Kept | None = None
+        self._forker = Forker(forking, partial(self._start, self._stdin, self._stdout)) if forking else None
         _widen_stack()
 
     def __call__(self, request: Alone | Turn) -> Run:
@@ -80,9 +91,16 @@ class Spawner:
                 raise PolycheckError(f"there is no room for a program's input in {tempfile.gettempdir()}")
             file.truncate()
             file.seek(0)
-        with self._clock:
-            process = self._start(self._stdin, self._stdout)
+
+        def watch(process: "subprocess.Popen[bytes] | Copy") -> None:
             self._watched = process, request
+
+        with self._clock:
+            forker = self._forker
+            process = (
+                forker.run(watch) if forker and forker.works else self._start(self._stdin, self._stdout, {})
+            )
+            watch(process)
             status = process.wait()
         self._watched = None
         _kill(process)
@@ -104,7 +122,9 @@ class Spawner:
         self._kept.end()
         self._kept = None
 
-    def _start(self, stdin: Any, stdout: Any, **environment: str) -> "subprocess.Popen[bytes]":
+    def _start(
+        self, stdin: Any, stdout: Any, environment: Mapping[str, str], kept: Sequence[int] = ()
+    ) -> "subprocess.Popen[bytes]":
         try:
             return subprocess.Popen(
                 self._command,
@@ -112,7 +132,8 @@ class Spawner:
                 stdin=stdin,
                 stdout=stdout,
                 cwd=self._folder,
-                env=os.environ | environment if environment else None,
+                env={**os.environ, **environment} if environment else None,
+                pass_fds=kept,
                 process_group=None if sys.platform == "win32" else 0,
             )
         except OSError as error:
@@ -151,7 +172,7 @@ class _Kept:
             near, far = os.pipe()
         try:
             plain = {"NO_COLOR": "1", "TERM": "dumb"} if on_terminal else {}
-            self._process = spawner._start(subprocess.PIPE, far, **plain)  # noqa: SLF001
+            self._process = spawner._start(subprocess.PIPE, far, plain)  # noqa: SLF001
         finally:
             os.close(far)
         self._chunks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -251,7 +272,7 @@ def _widen_stack() -> None:
                 resource.setrlimit(resource.RLIMIT_STACK, (wanted, hard))
 
 
-def _kill(process: "subprocess.Popen[bytes]") -> None:
+def _kill(process: "subprocess.Popen[bytes] | Copy") -> None:
     with suppress(OSError):
         if sys.platform == "win32":
             process.kill()

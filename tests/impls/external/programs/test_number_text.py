@@ -1,7 +1,6 @@
 import random
 import re
 
-import numba  # noqa: F401  (Compiled loops are used only once it is loaded.)
 import pytest
 
 from polycheck.base.errors import PolycheckError

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 from polycheck.api.kernel import Kernel
@@ -162,3 +163,28 @@ def test_executables_and_commands_with_an_inverse(load, folder):
         Kernel(load(f"{shlex.quote(sys.executable)} -S missing.py", is_command=True).under(contracts)).ntt(
             [1]
         )
+
+
+ANCESTRY = r"""
+    #include <stdio.h>
+    #include <stdlib.h>
+    #include <unistd.h>
+    int starts;
+    __attribute__((constructor)) void count(void) { starts++; }
+    int main() {
+        int n, m, a, b;
+        if (scanf("%d %d %d %d", &n, &m, &a, &b) != 4) return 1;
+        printf("%d %d %d %d", starts++, !!getenv("LD_PRELOAD"), getpid(), getppid());
+    }
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks programs")
+@pytest.mark.parametrize("cflags", [None, "-static"])
+def test_every_case_meets_a_new_process_whether_or_not_it_is_forked(load, cflags):
+    with load("k.c", {"k.c": ANCESTRY}, cflags=cflags, io="lengths").open(Limits()) as runner:
+        first, second = (runner.run(call(1)).value.tolist() for _ in range(2))
+        parent = psutil.Process(second[3]).exe()
+    assert first[:2] == second[:2] == [1, 0]
+    assert first[2] != second[2]
+    assert ("python" in Path(parent).name) == (cflags == "-static")
