@@ -68,7 +68,11 @@ def _claim_rows(proof: Proof, claim: Claim) -> list[tuple[str, str | None]]:
 
 
 def _trusted(proof: Proof) -> list[str]:
-    return [proof.compiler, "that your own compiler reads the source alike", "this prover and its oracle"]
+    return [
+        proof.compiler,
+        "that your own compiler reads the source alike and evaluates it in the same order",
+        "this prover and its oracle",
+    ]
 
 
 def proofs_json(proofs: Sequence[Proof], verdict: str, regressions: Sequence[str] | None) -> str:

@@ -142,3 +142,33 @@ def test_an_index_past_a_vectors_size_is_out_of_bounds(clang, folder):
         pytest.skip("needs libstdc++")
     with pytest.raises(Undecided, match="assertion"):
         Tracer(module)
+
+
+@pytest.mark.parametrize(
+    ("code", "reason", "location"),
+    [
+        ("int x; // __GNUC__\nint old(void) { return __GNUC__ < 5; }", "__GNUC__ may differ", "k.h:2"),
+        ("#include <stdint.h>\n#define NEW __GNUC_PREREQ(5, 0)", "__GNUC_PREREQ may differ", "k.h:2"),
+        ("__INT_FAST16_TYPE__ x;", "__INT_FAST16_TYPE__ may differ", "k.h:1"),
+        (
+            "struct { unsigned long top : 8 * 5; } s; long f(void) { return s.top << 20; }",
+            "bit-field top",
+            None,
+        ),
+        ("int abs(int x) { return x == 7 ? 0 : x; }", "its own abs", None),
+        ("static int abs(int x) { return x; } int f(void) { return abs(1); }", None, None),
+        ("struct { unsigned low : 32; } s; long pow(long x, long e) { return s.low; }", None, None),
+        ("#if defined(__GNUC__) \\\n && __GNUC__\nint x;\n#else\nint y = __GNUC__;\n#endif", None, None),
+    ],
+)
+def test_code_that_gcc_reads_otherwise_is_not_proven(clang, folder, code, reason, location):
+    if not shutil.which("gcc") or b"clang" in subprocess.check_output(["gcc", "--version"]):
+        pytest.skip("needs GCC")
+    (folder / "k.h").write_text(code + "\n")
+    unit = unit_of(f'#include "{folder}/k.h"', folder, ("gcc",))
+    if reason is None:
+        assert compile_unit(unit, clang).functions or "@x" in compile_unit(unit, clang).globals
+        return
+    with pytest.raises(Undecided, match=reason) as stopped:
+        compile_unit(unit, clang)
+    assert stopped.value.location == location

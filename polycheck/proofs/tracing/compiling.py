@@ -1,6 +1,5 @@
 """From a kernel's source to LLVM text that no optimisation has touched."""
 
-import bisect
 import importlib.util
 import os
 import re
@@ -8,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -17,6 +17,7 @@ from polycheck.base.scratch import scratch_folder
 from polycheck.impls.external.native.toolchain import BUILD_SECONDS, CXX, language_of
 from polycheck.impls.external.native.unit import Unit
 from polycheck.proofs.circuit import Undecided
+from polycheck.proofs.tracing import dialects
 from polycheck.proofs.tracing.syntax import Module
 
 NO_CLANG = "a proof needs clang: put it on the PATH, or run `pip install 'polycheck[prove]'`"
@@ -33,9 +34,6 @@ _FLAGS = (
     ),
     "-gline-tables-only",
 )
-_CONDITIONAL = re.compile(rb"\s*#\s*(if|el|endif)")
-_RENUMBERING = re.compile(rb"(?m)^[ \t]*#[ \t]*(line\b|\d)")
-_MARKER = re.compile(r'# (\d+) "(.*)"([ \d]*)')
 
 
 @dataclass(frozen=True)
@@ -63,10 +61,11 @@ def find_clang() -> Clang | None:
 def compile_unit(unit: Unit, clang: Clang) -> Module:
     from llvmlite import binding
 
-    with scratch_folder() as scratch:
+    # A module must be closed before its context, and the garbage collector keeps to no order.
+    with scratch_folder() as scratch, ExitStack() as opened:
         entry = scratch / ("entry.c" if unit.language == "c" else "entry.cpp")
         entry.write_text(unit.text, encoding="utf-8")
-        context, modules = binding.create_context(), []
+        context, modules = opened.enter_context(binding.create_context()), []
         try:
             listed = [unit.folder / flag for flag in unit.flags if _is_file(flag, unit)]
             for file in listed:
@@ -77,10 +76,12 @@ def compile_unit(unit: Unit, clang: Clang) -> Module:
                 _require_same_code(source, flags, unit, clang, entry)
                 output = scratch / "code.ll"
                 command = [*clang.command, *clang.flags, *flags, *_FLAGS, "-S", "-emit-llvm"]
-                _run([*command, str(source), "-o", str(output)], unit.folder)
+                is_gnu_c = language_of(source) != CXX and not _is_clang(unit)
+                command += ["-Xclang", "-fdump-record-layouts"] * is_gnu_c
+                dialects.require_narrow_fields(_run([*command, str(source), "-o", str(output)], unit.folder))
                 # Old clangs mark virtual tables with a hint that llvmlite no longer reads.
                 code = re.sub(r", inrange (?=i32 )", ", ", output.read_text(errors="replace"))
-                modules.append(binding.parse_assembly(code, context))
+                modules.append(opened.enter_context(binding.parse_assembly(code, context)))
             for module in modules[1:]:
                 modules[0].link_in(module)
         except RuntimeError as error:
@@ -88,6 +89,7 @@ def compile_unit(unit: Unit, clang: Clang) -> Module:
                 f"llvmlite cannot read clang's output: {' '.join(str(error).split())[:300]}"
             ) from None
         text = str(modules[0])
+        _require_no_builtin(text, unit, scratch)
 
     def shown(name: str) -> str | None:
         path = Path(os.path.normpath(unit.folder.absolute() / name))
@@ -119,48 +121,26 @@ def _flags_for(source: Path, unit: Unit) -> list[str]:
 
 
 def _require_same_code(source: Path, flags: Sequence[str], unit: Unit, clang: Clang, entry: Path) -> None:
-    """`#ifdef __clang__` would have the proof be about other code than that which is run."""
     flags = [re.sub(r"^-isystem", "-I", flag) for flag in flags]  # Those headers are the user's too.
     real, ours = (
-        _regions(_run([*command, "-E", "-dD", str(source)], unit.folder), unit.folder, entry)
+        _run([*command, "-E", "-dD", str(source)], unit.folder)
         for command in ((*unit.compiler, "-O2", *flags), (*clang.command, *clang.flags, *flags, *_FLAGS))
     )
-    is_clang = "clang" in Path(unit.compiler[0]).resolve().name
-    for file, line in sorted(real ^ ours):
-        raise Undecided(
-            "the real build and the proof's take different sides of this condition"
-            + "; set CC=clang and CXX=clang++ to prove and to check the same code" * (not is_clang),
-            f"{os.path.relpath(file, unit.folder)}:{line or 1}",
-        )
+    dialects.require_same_text(real, ours, flags, unit.folder, entry, _is_clang(unit))
 
 
-def _regions(preprocessed: str, folder: Path, entry: Path) -> set[tuple[Path, int]]:
-    """The stretches between conditional directives that were kept, each by its file and its first line."""
-    regions, conditions = set(), dict[Path, list[int]]()
-    file: Path | None = None
-    number = 0
-    for line in preprocessed.split("\n"):
-        if marker := _MARKER.fullmatch(line.strip()):
-            path = Path(os.path.normpath(folder.absolute() / marker[2].replace("\\\\", "\\")))
-            is_system = "3" in marker[3]
-            file = path if not is_system and path != entry and path.is_file() else None
-            number = int(marker[1]) - 1
-            if file and file not in conditions:
-                conditions[file] = _conditions(file)
-            continue
-        number += 1
-        if file and line.strip() and not line.lstrip().startswith("#pragma"):
-            regions.add((file, conditions[file][max(bisect.bisect(conditions[file], number) - 1, 0)]))
-    return regions
+def _is_clang(unit: Unit) -> bool:
+    return "ziglang" in unit.compiler or "clang" in Path(unit.compiler[0]).resolve().name
 
 
-def _conditions(file: Path) -> list[int]:
-    """0, and the line of each conditional directive."""
-    text = file.read_bytes()
-    found = [at for at, line in enumerate(text.split(b"\n"), 1) if _CONDITIONAL.match(line)]
-    if found and _RENUMBERING.search(text):
-        raise Undecided(f"{file.name} has #line, which hides the sides of its conditions that are taken")
-    return [0, *found]
+def _require_no_builtin(code: str, unit: Unit, scratch: Path) -> None:
+    if names := dialects.own_definitions(code):
+        probe = scratch / "builtins.c"
+        probe.write_text("".join(f'#if __has_builtin({name})\n"{name}"\n#endif\n' for name in names))
+        for name in re.findall(
+            r'"(\w+)"', _run([*unit.compiler, "-E", "-P", "-xc", str(probe)], unit.folder)
+        ):
+            raise Undecided(f"it defines its own {name}, and a compiler may call the library's in its place")
 
 
 def _run(command: list[str], folder: Path) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -44,6 +46,11 @@ def _failing(reason: str) -> Callable[[Registers], NoReturn]:
         raise Undecided(reason)
 
     return fail
+
+
+def _needed(stated: int, shape: Type, tag: str | None) -> int:
+    """Where clang sees that a cast pointer is misaligned, it states that alignment, and not the type's."""
+    return max(stated, shape.align) if tag else stated
 
 
 class _Instruction:
@@ -227,6 +234,7 @@ class _Instruction:
             return whole
         size, is_pointer = bytes_of(shape), shape.kind == "ptr"
         tag = None if is_pointer else self.function.module.access_type(self.line)
+        align = _needed(align, shape, tag)
 
         def step(r: Registers) -> None:
             pointer = r[address]
@@ -264,6 +272,7 @@ class _Instruction:
             return whole
         size = bytes_of(shape)
         tag = None if shape.kind == "ptr" else self.function.module.access_type(self.line)
+        align = _needed(align, shape, tag)
         return lambda r: machine.store(r[address], (size, r[a], tag), align)
 
     def op_call(self) -> Step:
@@ -291,7 +300,7 @@ class _Instruction:
             bits.append(kind.bits)
             tokens.accept(",")
         if '[ "' in self.line:
-            raise unsupported("a promise to the optimiser, such as of alignment")
+            return self._promised_alignment()
         result, machine, location = self._result(shape), self.machine, self.location
         signature = (shape.bits, *bits)
         if name.startswith("@llvm.stacksave"):
@@ -305,13 +314,34 @@ class _Instruction:
 
         if name.startswith("@llvm.stackrestore"):
             return restore_stack
+        # As in `_needed`. The text lacks a struct's own alignment, so the greater of the two stands for it.
+        of_struct = (
+            max(align for _, align in aligned) if aligned and location and "!tbaa.struct" in self.line else 1
+        )
 
         def step(r: Registers) -> None:
             machine.location = location or machine.location
             for index, align in aligned:
                 if r[arguments[2]]:
-                    machine.checked(r[arguments[index]], 0, align, "copies")
+                    block, offset = machine.checked(r[arguments[index]], 0, align, "copies")
+                    if offset % math.gcd(of_struct, block.align, known_number(r[arguments[2]])):
+                        raise Undecided(
+                            f"this copies a struct that may need to be aligned to {of_struct} bytes"
+                        )
             r[result] = machine.callee(r[callee], signature, bool(location))(*[r[a] for a in arguments])
+
+        return step
+
+    def _promised_alignment(self) -> Step:
+        found = re.search(r'@llvm\.assume\(i1 true\) \[ "align"\(ptr (%[\w.]+), i64 (\d+)\) \]', self.line)
+        if not found:
+            raise unsupported("a promise to the optimiser")
+        address, align = self.function.register(found[1]), int(found[2])
+
+        def step(r: Registers) -> None:
+            block, offset = as_pointer(r[address])
+            if block is not NULL[0] and (offset | block.align) % align:
+                raise Undecided(f"this promises an address that may not be aligned to {align} bytes")
 
         return step
 
