@@ -25,7 +25,7 @@ class Call:
     aliased: bool = False  # The first two arguments are equal, and are passed as one object.
     shapes: tuple[tuple[int, ...], ...] = ()  # Of each operand, in two or more dimensions.
     # A transform's length on each axis, where the operand does not give it: the signal's for an inverse
-    # real transform, or one that the operand is cut or padded to.
+    # real transform, or one that the operand is cut or padded to. Of a series, the number of terms wanted.
     size: tuple[int, ...] = ()
     mode: str = "full"  # The part of a product that is asked for.
     manner: str | None = None  # How a function is handed the same values, such as in a strided view.

@@ -81,6 +81,14 @@ class Contract:
         turned[1:] = turned[:1] if call.aliased else turned[1:]
         return replace(call, args=(*turned, *call.args[len(turned) :]))
 
+    def resized(self, call: Call) -> Call:
+        """A series call with the same answer, whose operand is cut or padded to the terms that are wanted."""
+        if not call.size:
+            return call
+        a, *rest = self.reordered(call).args
+        padded = np.concatenate([a, np.zeros(call.size[0], a.dtype)])
+        return self.reordered(replace(call, args=(padded[: call.size[0]], *rest), size=()))
+
     def reordered_answer(self, answer: Vector) -> Vector:
         is_turned = self.coefficients == "highest-first" and self.signature.kind != "evaluation"
         return np.ascontiguousarray(answer[::-1]) if is_turned else answer

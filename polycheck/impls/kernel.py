@@ -48,6 +48,10 @@ class Kernel(ABC):
         if not any(contract.admits(call) for contract in same_ring):
             same_ring[0].require(call)
 
+    def variations(self, contract: Contract, inverse: bool = False) -> dict[str, str]:
+        """Those of `--vary` that its signature offers, each with its parameter."""
+        return {}
+
     def answer(self, call: Call) -> Any:
         with self.open(Limits()) as runner:
             outcome = runner.run(call)

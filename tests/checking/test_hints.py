@@ -75,6 +75,10 @@ def lazy_kem(f):
     return f
 
 
+def seldom_unreduced(x):
+    return [y + Q * (y < 40) for y in at(reversed_bits(x), powers(len(x)))]
+
+
 def by_recurrence(x):
     x = np.asarray(x, complex)[None, :]
     while (half := len(x)) < x.size:
@@ -108,6 +112,9 @@ HINTS = [
     (lambda a: algebra.inverse(a[::-1])[::-1], M | {"op": "series-inv"}, "--coefficients highest-first"),
     (lambda x, y: abs(x) * abs(y), {"op": "multiply", "max_len": 64}, "--unsigned"),
     (lazy_kem, {"preset": "ml-kem", "max_len": 256}, "--unreduced"),
+    (seldom_unreduced, N, "--unreduced --input-order bit-reversed"),
+    (lambda a: root_of_one(a[::-1])[::-1], M | {"op": "series-sqrt"},
+     "--coefficients highest-first --constant-term 1"),
     (np.fft.fft, {"inverse": lambda y: np.fft.ifft(y) * len(y)}, "--round-trip-scale n"),
     (by_recurrence, {"op": "dft", "max_len": 2**13}, "--twiddles recurrence"),
 ]  # fmt: skip
@@ -209,3 +216,8 @@ def test_a_hint_that_excuses_short_inputs_does_not_hide_a_fault_on_long_ones():
     (result,) = polycheck.check(fft, op="dft", max_len=512, effort="quick")._whole.results
     assert "--min-len 4" in result.failures[0].hint
     assert [failure.symptom for failure in result.failures] == ["exception", "wrong"]
+
+
+def test_the_search_for_a_hint_ends_when_its_work_is_spent(monkeypatch):
+    monkeypatch.setattr("polycheck.checking.hints.search._BUDGET", 3)
+    assert hint_of(check(seldom_unreduced, N)) is None

@@ -1,11 +1,12 @@
 """Small calls of one kernel under many contracts, from as few processes as its kind allows."""
 
+import math
 from collections.abc import Hashable
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from polycheck.base.errors import ContractError
+from polycheck.base.errors import ContractError, PolycheckError
 from polycheck.contract import Call, Contract
 from polycheck.impls.external.programs.program import ProgramKernel
 from polycheck.impls.external.python.function import PythonKernel
@@ -20,14 +21,37 @@ from polycheck.properties.schedule import expand
 
 _PATIENCE = 5.0  # Seconds for one small call.
 _MOST_COSTLY = 2
+_ONE_CALL = 0.02  # Seconds that count as one call.
+_SLOW_FACTOR = 2
 
 
 class Prober(ExitStack):
-    def __init__(self, kernel: Kernel, limits: Limits) -> None:
+    """`budget` is in calls. A call that takes long counts as many."""
+
+    def __init__(self, kernel: Kernel, limits: Limits, budget: float = math.inf) -> None:
         super().__init__()
+        self._budget, self._calls, self._slow_calls = budget, 0, 0
         self.kernel, self.limits = kernel, limits
         self.costly = 0  # Calls that hung, or were as dear.
         self._runners: dict[Hashable, Runner] = {}
+
+    @property
+    def is_spent(self) -> bool:
+        return self._budget <= 0
+
+    @property
+    def is_slow(self) -> bool:
+        return 2 * self._slow_calls > self._calls
+
+    def spend(self, calls: int) -> None:
+        """For calls that are made elsewhere."""
+        self._budget -= calls * (_SLOW_FACTOR if self.is_slow else 1)
+
+    def count(self, outcome: Outcome) -> None:
+        self.costly += outcome.mishap is not None and outcome.mishap.kind in COSTLY
+        self._calls += 1
+        self._slow_calls += outcome.seconds > _ONE_CALL
+        self._budget -= max(1, outcome.seconds / _ONE_CALL)
 
     def runner(self, contract: Contract) -> Runner:
         """Raises PolycheckError if the kernel cannot be called under this contract."""
@@ -70,8 +94,10 @@ class _Impatient(Runner):
     def run(self, call: Call, timeout: float | None = None) -> Outcome:
         if self._prober.costly >= _MOST_COSTLY:
             return Outcome(mishap=Mishap("timeout", "was not called again after it hung"))
+        if self._prober.is_spent:
+            raise PolycheckError("too many calls have been made")
         outcome = self._runner.run(call, timeout or min(self._prober.limits.timeout, _PATIENCE))
-        self._prober.costly += outcome.mishap is not None and outcome.mishap.kind in COSTLY
+        self._prober.count(outcome)
         return outcome
 
 

@@ -16,7 +16,7 @@ _MODULUS_OR_POLYNOMIAL = ("p", "q")
 _MODULUS_IF_SPARE = ("m", "md")
 _NEVER_A_POLYNOMIAL = ("m", "md", "n", "size", "length", "root", "omega", "inv", "invert", "inverse")
 _LENGTH = re.compile(r"[nm]|(n|len|size|length)_?[ab12]?|[ab]_?(len|size)|n_?fft|sz|lim|limit|count")
-_TERMS = re.compile(r"deg|terms|prec|precision")  # A series' length.
+_TERMS = re.compile(r"deg|(n|num)?_?terms|prec|precision|order|max_?(deg|len)")  # A series' length.
 _LOGARITHM = re.compile(r"(log|lg)2?_?n?|bits")
 _OUTPUT = re.compile(r"out(put)?|res(ult)?|dst|dest|ans|prod(uct)?|c")
 _PAIRS = re.compile(r"points|pts|pairs|data|samples|shares")
@@ -41,6 +41,7 @@ class Binding:
     # Parameters with a default that a call may set, by `size`, `axis` and `mode`.
     optional: Mapping[str, str] = field(default_factory=dict)
     note: str | None = None
+    terms: str | None = None  # The required parameter that is told how many terms of a series are wanted.
 
     @property
     def roles(self) -> set[str]:
@@ -119,7 +120,7 @@ def bind(interface: Interface, op: str, has_modulus: bool, arguments: Mapping[st
     if interface.is_code:
         roles |= _code_roles(interface, op, free)
         _require_modulus(interface, modulus, has_modulus)
-        return Binding((), roles, constants)
+        return Binding((), roles, constants, terms=_terms_in(signature, roles))
     flag = _flag(free) if signature.is_transform else None
     free = [parameter for parameter in free if parameter is not flag]
     wanted = _operand_roles(signature, free, interface.more_positional)
@@ -147,7 +148,14 @@ def bind(interface: Interface, op: str, has_modulus: bool, arguments: Mapping[st
     note = ", ".join(f"{name} = {_spelled(role, signature)}" for name, role in extras.items())
     directions = flag.directions if flag else None
     note = note and f"called with {note}"
-    return Binding(tuple(positional), roles, constants, directions, calls_answer, optional, note or None)
+    terms = _terms_in(signature, extras)
+    return Binding(
+        tuple(positional), roles, constants, directions, calls_answer, optional, note or None, terms
+    )
+
+
+def _terms_in(signature: Signature, roles: Mapping[str, str]) -> str | None:
+    return next((name for name, role in roles.items() if role == "n" and signature.kind == "series"), None)
 
 
 def _require_modulus(interface: Interface, modulus: Parameter | None, has_modulus: bool) -> None:
@@ -236,13 +244,18 @@ def _in_its_order(wanted: tuple[str, ...], operands: Sequence[str]) -> tuple[str
 def _optional(signature: Signature, unused: Sequence[Parameter]) -> dict[str, str]:
     found = {}
     for parameter in reversed(unused):
-        if parameter.name in _SIZES and signature.is_transform:
+        is_terms = signature.kind == "series" and _counts_terms(parameter.name.lower())
+        if is_terms or (parameter.name in _SIZES and signature.is_transform):
             found["size"] = parameter.name
         elif parameter.name in ("axis", "axes"):
             found["axis"] = parameter.name
         elif parameter.name == "mode" and signature.can_wrap and parameter.default in _MODES:
             found["mode"] = parameter.name
     return found
+
+
+def _counts_terms(name: str) -> bool:
+    return bool(_TERMS.fullmatch(name) or _LENGTH.fullmatch(name))
 
 
 def _spelled(role: str, signature: Signature) -> str:

@@ -74,10 +74,11 @@ class PythonKernel(Kernel):
             return None
 
     def variations(self, contract: Contract, inverse: bool = False) -> dict[str, str]:
-        """Those of `--vary` that its signature offers, each with its parameter."""
         binding = self.binding(contract.op, contract.mod is not None, inverse)
-        optional = binding.optional if binding else {}
-        return {name: optional[role] for name, role in (("n", "size"), ("axes", "axis")) if role in optional}
+        if binding is None:
+            return {}
+        offered = {"n": binding.terms or binding.optional.get("size"), "axes": binding.optional.get("axis")}
+        return {name: parameter for name, parameter in offered.items() if parameter}
 
     def _require_callable(self) -> None:
         for op, has_modulus in {(contract.op, contract.mod is not None) for contract in self.contracts}:

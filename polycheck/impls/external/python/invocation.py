@@ -75,8 +75,8 @@ class Invocation:
             options[names["size"]] = (
                 call.size if dims > 1 or names["size"] in ("s", "shape") else call.size[0]
             )
-        elif call.size and not (call.inverse and call.signature.takes_real):
-            raise PolycheckError("this call sets the transform's length, and the function has no n= or s=")
+        elif call.size and not (self.binding.terms or (call.inverse and call.signature.takes_real)):
+            raise PolycheckError("this call sets the answer's length, and the function has no n= or s=")
         if axes := manners.axes_for(call.manner or "", dims):
             if "axis" not in names:
                 raise PolycheckError("this call names an axis, and the function has no axis= or axes=")

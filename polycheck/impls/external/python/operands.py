@@ -53,7 +53,8 @@ def parts_of(call: Call, form: Form) -> list[Any]:
 
 def lengths_of(call: Call) -> dict[str, Any]:
     """`n` and `m`. In several dimensions each is a shape."""
-    shapes = [call.size if call.inverse and call.signature.takes_real else call.axes[0], call.axes[-1]]
+    is_told = call.signature.kind == "series" or (call.inverse and call.signature.takes_real)
+    shapes = [call.size if is_told else call.axes[0], call.axes[-1]]
     n, m = (shape if call.shapes else shape[0] for shape in (shapes[0] or call.axes[0], shapes[1]))
     return {"n": n, "m": m, "log": (math.prod(call.axes[0]) - 1).bit_length()}
 

@@ -8,7 +8,7 @@ import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,33 +20,21 @@ from polycheck.checking.engine import Task, run_task
 from polycheck.checking.inference.lengths import length_flags
 from polycheck.checking.inference.moduli import modulus_seen
 from polycheck.checking.inference.probing import Prober, sample
-from polycheck.checking.inference.recognition import INFERRED, recognised
+from polycheck.checking.inference.recognition import recognised
 from polycheck.checking.inference.strangers import stranger
-from polycheck.checking.results import Result
 from polycheck.checking.settings import Settings
 from polycheck.contract import DEFAULT_MOD, Call, Contract, expand_options
-from polycheck.failures.failure import Failure
 from polycheck.failures.witness import Witness
-from polycheck.impls.builtin.parts.base import Builtin
-from polycheck.impls.external.python.function import PythonKernel
 from polycheck.impls.kernel import Kernel
 from polycheck.impls.selection import as_flags, held_to
 from polycheck.properties.inputs.lengths import length_at_most, shape_of
-from polycheck.properties.live import COSTLY
 
 Flags = Mapping[str, Any]
 _LONGEST = {1: 128, 2: 16, 3: 8}  # That a hint is confirmed to, by the number of dimensions.
 _LONGEST_BITS = 4096
 _ORDINARY = (16, 8)  # Lengths that suit nearly every kernel.
-_MOST_CONFIRMED = 4
-# Each of these hints accepts just what its cause names, so scripts that read the cause still find it.
-_SAYS_THE_SAME: dict[str | None, str] = {
-    "twiddle-drift": "--twiddles recurrence",
-    "edge-length": "--min-len 2",
-    "unreduced-residue": "--unreduced",
-    "missing-scale": "--round-trip-scale n",
-    "short-padding": "--wrap cyclic",
-}
+_BUDGET, _A_CONFIRMATION = 3000, 500  # In calls.
+_MOST_FLAGS = 4
 _OF_ONE_OPERATION = ("op", "wrap", "query_range")
 
 
@@ -67,7 +55,7 @@ _READINGS = (
     _Reading(_any_of("input_order", "bit-reversed")),
     # Another root or sign only permutes the outputs, so any order would excuse it.
     _Reading(_any_of("order", "any"), lambda search: search.is_ordinarily_wrong and search.is_root_free),
-    _Reading(_any_of("root", "any"), lambda search: search.witness.calls[-1].length <= 16),
+    _Reading(_any_of("root", "any"), lambda search: search.failing.length <= 16),
     _Reading(
         (
             *_any_of("round_trip_scale", "n", "n/2", 2**16, 2**32),
@@ -86,37 +74,35 @@ _READINGS = (
 )
 
 
-def hinted(task: Task, failure: Failure) -> Failure:
-    """The failure with a tried hint in place of its cause, or unchanged. A baseline keeps the causes."""
-    kernel, witness = task.kernel, failure.smallest
-    if isinstance(kernel, Builtin) or kernel.stated is None or task.settings.survey or witness is None:
-        return failure
-    if len(witness.calls) > 1 or witness.calls[-1].manner or failure.symptom in (*COSTLY, "clobbered"):
-        return failure
-    hint = None
-    with suppress(PolycheckError), Prober(kernel.under(()), task.settings.limits) as prober:
-        hint = _Search(task, witness, prober).hint()
-    if hint is None:
-        return failure
-    if hint.startswith(f"with `{_SAYS_THE_SAME.get(failure.cause)}`"):
-        return replace(failure, hint=hint)
-    return replace(failure, hint=hint, cause=None, evidence=None, fix=None)
+@dataclass(frozen=True)
+class Hint:
+    sentence: str
+    flags: Flags = field(default_factory=dict)
+    kernel: Kernel | None = None  # Held to those flags, if some of the check is still to be done.
+
+
+def hint_for(task: Task, witness: Witness, earlier: Flags) -> Hint | None:
+    """`earlier` are the flags of a hint that the task's kernel is already held to."""
+    with suppress(PolycheckError), Prober(task.kernel.under(()), task.settings.limits, _BUDGET) as prober:
+        return _Search(task, witness.contract, witness.calls[-1], prober, earlier).hint()
+    return None
 
 
 class _Search:
-    def __init__(self, task: Task, witness: Witness, prober: Prober) -> None:
-        self.witness: Witness = witness
+    def __init__(self, task: Task, contract: Contract, failing: Call, prober: Prober, earlier: Flags) -> None:
+        self.failing, self.earlier = failing, earlier
         self._task, self._prober = task, prober
-        self._contract, self._typed = witness.contract, dict(task.kernel.stated or {})
+        self._contract, self._typed = contract, dict(task.kernel.stated or {})
         self._stated = expand_options(self._typed)
-        self._options = {**task.kernel.inferred, **self._stated}
-        self._confirmations = itertools.count(1)
+        self._confirmed_to = 0
 
-    def hint(self) -> str | None:
-        if self._prober.passes(self.witness.calls[-1], self._contract):
+    def hint(self) -> Hint | None:
+        if self._prober.passes(self.failing, self._contract):
             return None  # It fails by chance, or after other calls.
-        for recognition in self._recognitions():
+        for recognition in [{}] if self.earlier else self._recognitions():
             for reading in self._readings(recognition):
+                if self._prober.is_spent:
+                    return None
                 with suppress(PolycheckError):
                     if hint := self._tried({**recognition, **reading}):
                         return hint
@@ -139,9 +125,13 @@ class _Search:
         if (mod := self._contract.mod) is None:
             return False
         calls = [sample(self._contract, _ORDINARY[0], family="uniform", variant=turn) for turn in range(4)]
+        # A transform with conventions of its own is a step in some larger routine, which may reduce later.
+        is_a_step = self._contract.signature.is_transform and (self.earlier or self.is_ordinarily_wrong)
+        calls += [self.failing, sample(self._contract, _ORDINARY[0])] if is_a_step else []
         answers = [self._prober.answer(call, self._contract) for call in calls]
         values = [value for answer in answers if answer is not None for value in np.atleast_1d(answer)]
-        return 8 * sum(not 0 <= value.real < mod for value in values) > len(values)
+        outside = sum(not 0 <= value.real < mod for value in values)
+        return outside > 0 if is_a_step else 8 * outside > len(values)
 
     @property
     def is_root_free(self) -> bool:
@@ -150,7 +140,7 @@ class _Search:
     @property
     def may_drift(self) -> bool:
         """At other lengths than powers of two, an error that grows has other sources."""
-        length = self.witness.calls[-1].length
+        length = self.failing.length
         is_radix_2 = not self._contract.signature.is_transform or length & (length - 1) == 0
         return self._contract.domain == "float" and is_radix_2
 
@@ -202,41 +192,75 @@ class _Search:
         return []
 
     def _held(self, flags: Flags) -> Kernel | None:
-        options = self._options
+        stated, inferred = self._typed, self._task.kernel.inferred
         if "op" in flags:  # What was inferred of the old operation no longer holds.
-            options = {name: value for name, value in self._stated.items() if name not in _OF_ONE_OPERATION}
+            stated = {name: value for name, value in self._stated.items() if name not in _OF_ONE_OPERATION}
+            inferred = {}
         with suppress(PolycheckError):
-            return held_to(self._prober.kernel, {**options, **flags})
+            held = held_to(self._prober.kernel, {**inferred, **expand_options(stated), **flags})
+            return held.but(stated={**stated, **flags}, inferred=inferred, lists_lines=False)
         return None
 
-    def _tried(self, flags: Flags) -> str | None:
-        """The hint, if the kernel passes with these flags, and with a rule on lengths if it needs one."""
+    def _tried(self, flags: Flags) -> Hint | None:
+        """The hint, if the kernel passes with these flags, and with what it then turns out to need."""
         if (kernel := self._held(flags)) is None:
             return None
+        if not flags:
+            return self._with_lengths(flags, self._contract, self.failing)
         contract = next((c for c in kernel.contracts if c.mod == self._contract.mod), kernel.contracts[0])
-        fitted = (
-            self._prober.fitted(_capped(contract, self.witness.calls[-1].length)) if flags else self._contract
-        )
-        if flags and not self._is_ordinarily_right(fitted):
+        fitted = self._prober.fitted(_capped(contract, self.failing.length))
+        if not self._is_ordinarily_right(fitted):
             return None
-        # A length at which even a plain input fails is what a rule on lengths may be about.
-        failing = self._failing_again(fitted) if flags else self.witness.calls[-1]
-        if (failing := failing or self._first_failure(kernel)) is None:
-            return _sentence(flags, kernel)
+        again = self._failing_again(fitted)
+        if (failing := again or self._first_failure(kernel)) is None:
+            return self._hint(flags, kernel)
+        has_got_further = again is None or self.is_ordinarily_wrong
+        if has_got_further and len(self.earlier) + len(flags) < _MOST_FLAGS:
+            further = self._prober.fitted(_capped(replace(contract, mod=failing.mod), failing.length))
+            task = replace(self._task, kernel=kernel)
+            return _Search(task, further, failing, self._prober, {**self.earlier, **flags}).hint()
+        return self._with_lengths(flags, fitted, failing)
+
+    def _with_lengths(self, flags: Flags, fitted: Contract, failing: Call) -> Hint | None:
+        """A length at which even a plain input fails is what a rule on lengths may be about."""
         plain = sample(fitted, *shape_of(failing), inverse=failing.inverse)
         is_a_judge = "max_len" in expand_options({"preset": self._typed.get("preset")})
         if is_a_judge or self._prober.passes(plain, fitted) or failing.size != plain.size:
             return None
+        is_companion = bool(flags or self.earlier)
         lengths = length_flags(
-            self._prober, fitted, may_be_silent="lengths" not in self._stated, is_companion=bool(flags)
+            self._prober, fitted, may_be_silent="lengths" not in self._stated, is_companion=is_companion
         )
         if not lengths or "min_len" in lengths.keys() & self._stated.keys():
             return None
         if (kernel := self._held(flags := {**flags, **lengths})) is None:
             return None
-        if self._failing_again(self._prober.fitted(kernel.contracts[0])) or self._first_failure(kernel):
+        fitted = self._prober.fitted(_capped(kernel.contracts[0], self.failing.length))
+        if self._failing_again(fitted):
             return None
-        return _sentence(flags, kernel)
+        if (further := self._first_failure(kernel)) is None:
+            return self._hint(flags, kernel)
+        if len(self.earlier) + len(flags) >= _MOST_FLAGS or further.mod != fitted.mod:
+            return None
+        task = replace(self._task, kernel=kernel)
+        return _Search(task, fitted, further, self._prober, {**self.earlier, **flags}).hint()
+
+    def _hint(self, flags: Flags, kernel: Kernel) -> Hint:
+        flags, contract = {**self.earlier, **flags}, kernel.contracts[0]
+        tried = self._confirmed_to
+        is_big = contract.signature.kind == "integer"
+        limit = f"{format_number(tried)} bits" if is_big else f"length {format_number(tried)}"
+        ending = f", tried to {limit}" * (tried < contract.max_len)
+        is_done = not ending and self._task.settings.effort == "quick"
+        sentence = f"with `{as_flags(flags)}` it passes the quick checks{ending}"
+        return Hint(sentence, flags, None if is_done else kernel)
+
+    def _affordable(self, contract: Contract) -> Contract:
+        """As far as a hint is confirmed. The check itself then goes on to the whole length."""
+        capped = _capped(contract)
+        if not self._prober.is_slow:
+            return capped
+        return replace(contract, max_len=length_at_most(contract, max(_ORDINARY[0], capped.max_len // 4)))
 
     def _is_ordinarily_right_with(self, flags: Flags) -> bool:
         kernel = self._held(flags)
@@ -249,7 +273,7 @@ class _Search:
 
     def _failing_again(self, fitted: Contract) -> Call | None:
         """The witness, if it lies inside the new contract too and still fails."""
-        call = self.witness.calls[-1]
+        call = self.failing
         if call.op != fitted.op:
             return None
         call = replace(call, mod=fitted.mod, wrap=fitted.wrap, mode=fitted.mode)
@@ -258,9 +282,11 @@ class _Search:
 
     def _first_failure(self, kernel: Kernel) -> Call | None:
         """From the quick checks. Raises PolycheckError if they neither pass nor give a failing call."""
-        if next(self._confirmations) > _MOST_CONFIRMED:
+        if self._prober.is_spent:
             raise PolycheckError("too many contracts have been tried")
-        capped = kernel.under([_capped(contract) for contract in kernel.contracts])
+        self._prober.spend(_A_CONFIRMATION)
+        capped = kernel.under([self._affordable(contract) for contract in kernel.contracts])
+        self._confirmed_to = capped.contracts[0].max_len
         settings = Settings("quick", 0, self._task.settings.limits, investigates=False)
         result = run_task(Task(capped, capped.contracts[0].op, settings))
         if result.verdict == "pass":
@@ -269,12 +295,12 @@ class _Search:
             return witness.calls[-1]
         raise PolycheckError("the quick checks did not pass")
 
-    def _stranger(self) -> str | None:
+    def _stranger(self) -> Hint | None:
         real = self._held({"op": "rdft"}) if self._contract.op == "dft" else None
         for contract in (self._contract, *(real.contracts if real else ())):
             with suppress(PolycheckError):
                 if sentence := stranger(self._prober, contract):
-                    return sentence
+                    return Hint(sentence)
         return None
 
 
@@ -301,55 +327,3 @@ def _top_zero(call: Call) -> Call | None:
 def _capped(contract: Contract, at_least: int = 0) -> Contract:
     longest = _LONGEST_BITS if contract.signature.kind == "integer" else _LONGEST[contract.dims]
     return replace(contract, max_len=length_at_most(contract, max(longest, at_least)))
-
-
-def _sentence(flags: Flags, kernel: Kernel) -> str:
-    whole, tried = kernel.contracts[0].max_len, _capped(kernel.contracts[0]).max_len
-    unit = "bits" if kernel.contracts[0].signature.kind == "integer" else "length"
-    limit = f"{format_number(tried)} bits" if unit == "bits" else f"length {format_number(tried)}"
-    return f"with `{as_flags(flags)}` it passes the quick checks" + f", tried to {limit}" * (tried < whole)
-
-
-def with_hints(task: Task, result: Result) -> Result:
-    """Notes on what nobody stated, and on what was not tried."""
-    kernel = task.kernel
-    if isinstance(kernel, Builtin) or task.case:
-        return result
-    contract, notes = kernel.contracts[0], list(result.notes)
-    if kernel.stated == {} and not kernel.assumed:  # A baseline has supplied the contract.
-        notes = [note for note in notes if not note.startswith(INFERRED)]
-    elif contract.coefficients is None and any(
-        covered.contract.coefficients == "highest-first" for covered in result.coverage
-    ):
-        flag = as_flags({"coefficients": "highest-first"})
-        known = [note for note in notes if note.startswith(INFERRED)] or [INFERRED.strip()]
-        notes = [f"{known[0]} {flag}", *(note for note in notes if note != known[0])]
-    if result.verdict != "pass":
-        is_unexplained = result.failures and not any(failure.hint for failure in result.failures)
-        if is_unexplained and contract.domain in ("integer", "rational") and "range" in kernel.assumed:
-            assumed = f"{contract.title()}, {contract.limits()}"
-            notes.append(f"this contract was assumed: {assumed}; state yours with --op, --mod or --range")
-        return replace(result, notes=tuple(notes))
-    relevant = {"max_len": True, "range": contract.domain in ("integer", "rational") and bool(contract.range)}
-    relevant["query_range"] = contract.signature.query == "k" and contract.mod is not None
-    if flags := [
-        f"--{name.replace('_', '-')}" for name in relevant if relevant[name] and name in kernel.assumed
-    ]:
-        notes.append(f"nothing is claimed beyond the contract above; widen it with {' or '.join(flags)}")
-    if kernel.takes_modulus and contract.mod is not None and len(kernel.contracts) == 1:
-        notes.append("it takes its modulus as a parameter; for several, pass --mod A,B or --mod ntt-primes")
-    is_source = hasattr(getattr(kernel, "driver", None), "project")  # Only C and C++ drivers have one.
-    if (
-        is_source
-        and contract.op in ("ntt", "convolve")
-        and contract.dims == 1
-        and 0 < (contract.mod or 0) <= 2**64
-    ):
-        notes.append(
-            "a pass is evidence; `polycheck prove`, with the same flags, tries to prove it for every input"
-        )
-    offered = kernel.variations(contract) if isinstance(kernel, PythonKernel) else {}
-    if untried := [name for name in offered if name not in contract.vary]:
-        parameters = " and ".join(f"{offered[name]}=" for name in untried)
-        notes.append(f"its {parameters} went untried; pass --vary {','.join(untried)}")
-    return replace(result, notes=tuple(notes))

@@ -1,0 +1,103 @@
+"""A check that goes on under the hinted contract, so that a hint hides no fault behind it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from polycheck.base.errors import PolycheckError
+from polycheck.base.notation import format_number
+from polycheck.checking.engine import Interrupted, Task, run_task
+from polycheck.checking.hints.search import Flags, Hint, hint_for
+from polycheck.checking.results import Result
+from polycheck.failures.failure import Failure
+from polycheck.impls.builtin.parts.base import Builtin
+from polycheck.impls.selection import as_flags
+from polycheck.properties.live import COSTLY
+from polycheck.workers.executor import Workers
+
+Announce = Callable[[Failure, bool], None]  # Given the first failure, and whether it has been explained yet.
+# Each of these hints accepts just what its cause names, so scripts that read the cause still find it.
+_SAYS_THE_SAME: dict[str | None, str] = {
+    "twiddle-drift": "--twiddles recurrence",
+    "edge-length": "--min-len 2",
+    "unreduced-residue": "--unreduced",
+    "missing-scale": "--round-trip-scale n",
+    "short-padding": "--wrap cyclic",
+}
+_MOST_HINTS = 3
+
+
+def run_with_hints(task: Task, workers: Workers | None, announce: Announce) -> Result:
+    result, hint = _run(task, workers, announce, {})
+    if task.only or task.case:
+        return result
+    for turn in range(1, _MOST_HINTS + 1):
+        if hint is None or hint.kernel is None:
+            break
+        further = Task(hint.kernel, hint.kernel.contracts[0].op, replace(task.settings, first=()))
+        flags, earlier = as_flags(hint.flags), hint.flags if turn < _MOST_HINTS else None
+        try:
+            found, hint = _run(further, workers, lambda failure, is_explained: None, earlier)
+        except Interrupted as interrupt:
+            raise Interrupted(_joined(result, interrupt.result, flags)) from None
+        except PolycheckError as error:
+            return replace(result, notes=(*result.notes, f"with `{flags}` the check stopped: {error}"))
+        result = _joined(result, found, flags)
+    return result
+
+
+def _run(
+    task: Task, workers: Workers | None, announce: Announce, earlier: Flags | None
+) -> tuple[Result, Hint | None]:
+    """With no `earlier` flags at all, no hint is sought."""
+    hint = None
+
+    def on_first_failure(failure: Failure, is_explained: bool) -> Failure:
+        nonlocal hint
+        if is_explained and earlier is not None and failure.smallest and _may_be_hinted(task, failure):
+            hint = hint_for(task, failure.smallest, earlier)
+            failure = _with_hint(failure, hint.sentence) if hint else failure
+        announce(failure, is_explained)
+        return failure
+
+    return run_task(task, workers, on_first_failure), hint
+
+
+def hinted(task: Task, failure: Failure) -> Failure:
+    hint = failure.smallest and _may_be_hinted(task, failure) and hint_for(task, failure.smallest, {})
+    return _with_hint(failure, hint.sentence) if hint else failure
+
+
+def _may_be_hinted(task: Task, failure: Failure) -> bool:
+    """A baseline keeps the causes."""
+    if isinstance(task.kernel, Builtin) or task.kernel.stated is None or task.settings.survey:
+        return False
+    calls = failure.smallest.calls if failure.smallest else ()
+    return len(calls) == 1 and not calls[0].manner and failure.symptom not in (*COSTLY, "clobbered")
+
+
+def _with_hint(failure: Failure, hint: str) -> Failure:
+    """An access out of bounds stays worth knowing of, whatever the contract is."""
+    if failure.cause == "memory-error" or hint.startswith(f"with `{_SAYS_THE_SAME.get(failure.cause)}`"):
+        return replace(failure, hint=hint)
+    return replace(failure, hint=hint, cause=None, evidence=None, fix=None)
+
+
+def _joined(result: Result, further: Result, flags: str) -> Result:
+    seen = f"found when the check went on with `{flags}`"
+    news = [
+        replace(failure, observations=(seen, *failure.observations))
+        for failure in further.failures
+        if not any(map(failure.repeats, result.failures))
+    ]
+    if further.verdict == "pass":
+        cases = sum(covered.cases for covered in further.coverage)
+        longest = max(covered.lengths[1] for covered in further.coverage if covered.lengths)
+        outcome = f"passes: {cases} cases, the longest of {format_number(longest)}"
+    else:
+        outcome = "fails" if further.failures else f"is inconclusive: {further.notes[-1]}"
+    return replace(
+        result,
+        failures=(*result.failures, *news),
+        notes=(*result.notes, f"with `{flags}` the whole check {outcome}"),
+        seconds=result.seconds + further.seconds,
+    )
