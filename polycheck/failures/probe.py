@@ -28,6 +28,7 @@ _CHEAP_LENGTH = 2**12
 _VALUES_A_TRY = 2**10
 _FEWEST_CALLS = 12  # However large the failure is, a budget pays for this many of its size.
 _SURCHARGES = {"crash": 2, "sanitizer": 2} | dict.fromkeys(COSTLY, 25)
+_LEAST_PATIENCE = 3  # Seconds. A path that is taken for the first time may import or compile.
 _SECONDS_A_BUDGET = 15  # In the kernel. Only a very slow one meets this before its count.
 
 
@@ -77,6 +78,7 @@ class Probe:
         self._family_of: dict[Call, str] = {}
         self._samples: dict[Attempt, Sample | None] = {}
         self._tries = self._seconds = self._too_long = math.inf
+        self._longest = smallest
 
     @contextlib.contextmanager
     def budget(self, tries: int) -> Iterator[None]:
@@ -109,13 +111,14 @@ class Probe:
             return None
         if not (under.admits(call) if under else self.contract.admits(call) and self._is_allowed(call)):
             return None
-        attempt = self.live.attempt(call, under or self.contract, self.timeout)
+        attempt = self.live.attempt(call, under or self.contract, self._patience(call))
         self._tries -= self._cost(call) + _SURCHARGES.get(attempt.symptom or "", 0)
         self._seconds -= attempt.outcome.seconds
         if attempt.symptom in COSTLY and self.failure.symptom not in COSTLY:
             if call.volume > self.call.volume:  # It may be only slow, which shows nothing.
                 self._too_long = sum(lengths_of(call))
             return None
+        self._longest = max(self._longest, attempt, key=lambda some: some.call.volume)
         if attempt.judgement.is_vacuous:
             return None
         if under is None:
@@ -251,9 +254,22 @@ class Probe:
         is_foreign = not is_integer(got) if is_exact else is_float(got) != is_float(expected)
         return None if is_foreign else Sample(attempt, got, padded(expected, len(got)))
 
+    def _patience(self, call: Call) -> float:
+        """A hang shows nothing about another symptom, so it is not waited out."""
+        if self.failure.symptom in COSTLY:
+            return self.timeout
+        return min(self.timeout, patience_for(call, self.failure, self._longest))
+
     def _cost(self, call: Call) -> int:
         new_process = 0 if self.live.keeps_state and not self.live.is_always_fresh else 2
         return 1 + new_process + call.volume * min(self.operation.weight(self.contract), 32) // _VALUES_A_TRY
+
+
+def patience_for(call: Call, fresh: Attempt, longest: Attempt) -> float:
+    """Far more seconds than the plainest algorithm needs, going by a first call and the longest so far."""
+    growth = max(1, call.length / longest.call.length, call.volume / longest.call.volume)
+    foreseen = longest.outcome.seconds * growth ** OPERATIONS[call.op].naive_degree
+    return float(_LEAST_PATIENCE + 10 * (fresh.outcome.seconds + foreseen))
 
 
 def passed(attempt: Attempt | None) -> bool:

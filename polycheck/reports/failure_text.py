@@ -39,13 +39,14 @@ def failure_text(kernel: str, failure: Failure) -> str:
         lines += labelled("" if number else "Seen:", observation, hanging=2)
     if failure.location:
         lines += labelled("Where:", failure.location)
-    if failure.hint:
-        lines += labelled("Hint:", failure.hint)
-    elif failure.cause:
+    # No other contract excuses spoilt memory.
+    if failure.cause and (not failure.hint or failure.cause == "memory-error"):
         lines += labelled("Cause:", f"{failure.cause.replace('-', ' ')}. {failure.evidence}")
         lines += labelled("Fix:", str(failure.fix))
-    else:
+    elif not failure.hint:
         lines += labelled("Cause:", "not known")
+    if failure.hint:
+        lines += labelled("Hint:", failure.hint)
     if failure.witness and witness:
         lines.append(f"  Replay: {_replay_command(failure.witness, witness.target)}")
     return "\n".join(lines)

@@ -9,7 +9,7 @@ from polycheck.base.vectors import Vector, as_vector
 from polycheck.contract import Call
 from polycheck.failures.diagnosis.causes import Explanation
 from polycheck.failures.measuring.extent import Extent
-from polycheck.failures.measuring.values import operands_overlap
+from polycheck.failures.measuring.values import SHORTEST_SPARSE, operands_overlap
 from polycheck.failures.probe import Probe, Sample, passed
 from polycheck.properties.inputs.lengths import lengths_of, shape_of
 
@@ -32,7 +32,8 @@ def edge_length(extent: Extent) -> Explanation | None:
     elif (limit <= 2 or (all_shorter_fail and limit <= min(_LONGEST_EDGE, top // 2))) and max(
         map(min, lengths.passing)
     ) > limit:
-        evidence = f"The random inputs that failed all have a length of {limit}{' or less' * (limit > 1)}."
+        what = "an axis of length" if probe.call.shapes else "a length of"
+        evidence = f"The random inputs that failed all have {what} {limit}{' or less' * (limit > 1)}."
         fix = None
     else:
         return None
@@ -149,7 +150,7 @@ def fast_path(probe: Probe) -> Explanation | None:
 def zero_handling(probe: Probe) -> Explanation | None:
     if not probe.depends_on_values or all(vector.all() for vector in probe.call.vectors):
         return None
-    if probe.is_barely_wrong or _is_trimmed_highest_first(probe):
+    if probe.is_barely_wrong or _is_trimmed_highest_first(probe) or _needs_few_terms(probe):
         return None
 
     def refilled(variant: int, keep_zeros: bool) -> Call:
@@ -163,6 +164,23 @@ def zero_handling(probe: Probe) -> Explanation | None:
         "Random values fail with zeros in these places, and are right once the zeros are filled in.",
         fails=lambda call: False if probe.is_plain(call) and all(v.all() for v in call.vectors) else None,
         cases=[(refilled(variant, keep), keep) for variant in range(3) for keep in (True, False)],
+    )
+
+
+def _needs_few_terms(probe: Probe) -> bool:
+    """A path for sparse operands is left once they have many terms, wherever their zeros then are."""
+    if probe.call.signature.kind != "product" or not all(vector.any() for vector in probe.call.vectors):
+        return False
+
+    def half_filled(old: Vector, new: Vector, parity: int) -> Vector:
+        places = np.arange(len(old))
+        is_kept = (places % 2 == parity) | (places == 0) | (places == len(old) - 1)
+        is_sparse = len(old) >= SHORTEST_SPARSE and 4 * np.count_nonzero(old) <= len(old)
+        return as_vector(np.where((old == 0) & (is_kept | (not is_sparse)), old, new))
+
+    pairs = list(zip(probe.call.vectors, probe.draw("plain").vectors, strict=True))
+    return all(
+        probe.passes(probe.with_args(*(half_filled(*pair, parity) for pair in pairs))) for parity in (0, 1)
     )
 
 

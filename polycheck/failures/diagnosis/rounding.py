@@ -51,8 +51,7 @@ def noisy_integers(probe: Probe) -> Explanation | None:
     found = _noise_in_integers(probe)
 
     def is_noise(sample: Sample) -> bool | None:
-        worst = max(abs(centred(g - r, probe.mod) if probe.mod else g - r) for g, r in sample.pairs)
-        return bool(worst <= max(1, _NOISE * _packed_scale(sample)))
+        return _worst_error(sample) <= max(1, _NOISE * _packed_scale(sample))
 
     return found and replace(found, fits=probe.on_samples(is_noise))
 
@@ -61,6 +60,8 @@ def _noise_in_integers(probe: Probe) -> Explanation | None:
     """Errors in proportion to the operands' norms, gone for small values, are rounding errors."""
     if probe.space.is_float or not probe.samples or not probe.depends_on_values or _bits(probe) > 500:
         return None
+    if any(_worst_error(sample) > _NOISE * (_packed_scale(sample) or 1) for sample in probe.samples):
+        return None  # No rounding is so large, and the long calls below are dear.
     samples = probe.samples if probe.mod else probe.samples + _stressed(probe, ("near-maximum", "uniform"))
     errors = [[centred(g - r, probe.mod) if probe.mod else g - r for g, r in s.pairs] for s in samples]
     if len(set(itertools.chain(*errors))) < 2 and _scale(samples[0]) * _U > 8:
@@ -144,6 +145,11 @@ def _within_split(possible: set[int], volume: int, sample: Sample) -> bool | Non
     return any((g - r) % mod in possible for g, r in sample.pairs) or (
         None if sample.call.volume > volume else False
     )
+
+
+def _worst_error(sample: Sample) -> int:
+    mod = sample.call.mod
+    return int(max(abs(centred(got - right, mod) if mod else got - right) for got, right in sample.pairs))
 
 
 def _is_spread(sample: Sample) -> bool:

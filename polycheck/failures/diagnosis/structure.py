@@ -28,7 +28,10 @@ _LONGEST_FIXED = 2**12  # Of a kernel that is made for one length.
 
 def other_wrap(probe: Probe) -> Explanation | None:
     lengths = {length_at_least(probe.contract, n) for n in (4, 8, 16)}
-    for tried in (lengths, {min(probe.contract.max_len, _LONGEST_FIXED)}):
+    # A kernel that is made for one length is wrong at the others on any values.
+    for tried in (lengths, {min(probe.contract.max_len, _LONGEST_FIXED)})[
+        : 1 if probe.depends_on_values else 2
+    ]:
         attempts = [probe.tried("uniform", (n, n)) for n in tried]
         samples = probe.readable(attempts)
         if len(samples) < len(attempts) or min(tried) < 2:

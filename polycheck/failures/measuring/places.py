@@ -54,6 +54,8 @@ def where_wrong(samples: Sequence[Sample]) -> str | None:
             found[0][0]
         ):
             return f"only the {end} {count} {noun}s are wrong"
+    if samples[0].call.shapes:
+        return None  # The rest would be about flat indices, which differ with the shape.
     every = sorted({int(place) for places, _ in found for place in places[: _LISTED + 1]})
     if len(every) <= min(_LISTED, longest // 2, max(len(places) for places, _ in found)):
         return f"it is wrong only at {'index' if len(every) == 1 else 'indices'} {', '.join(map(str, every))}"

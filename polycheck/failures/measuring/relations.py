@@ -141,7 +141,7 @@ def _shortfall(attempt: Attempt) -> str | None:
 
 def _rearranged(text: str, order: Callable[[Vector], Vector]) -> _Relation:
     def relation(sample: Sample) -> str | None:
-        fits = len(sample.got) > 1 and agrees(sample, sample.got, order(sample.expected))
+        fits = len(sample.got) > 1 and sample.got.any() and agrees(sample, sample.got, order(sample.expected))
         return f"it is the right output {text}" if fits else None
 
     return relation

@@ -21,6 +21,7 @@ from polycheck.properties.live import Attempt
 _TRIES = 200
 _RANDOM = [(family, variant) for variant in range(3) for family in ("plain", "uniform")]
 _STEPS = 16
+SHORTEST_SPARSE = 16  # In a shorter operand, few terms are only a few zeros.
 MAGNITUDE = "magnitude"
 # One failing input has many features by chance. These either single it out, or only bound the class.
 _FIT_FOR_ONE_INPUT = ("all zeros", "zero query", MAGNITUDE)
@@ -221,6 +222,14 @@ def _all_conditions(probe: Probe, trials: list[Attempt]) -> Iterator[Condition]:
     if len(signature.vectors) == 2:
         sizes = ("both operands reach {}", "one operand stays within {}")
         yield from bounds(MAGNITUDE, _smaller_operand, probe.call, trials, _numbered(sizes))
+    if probe.call.length >= SHORTEST_SPARSE and _terms(probe.call) and not probe.is_barely_wrong:
+        sizes = ("", "no operand has more than {} nonzero values")
+        counts = (
+            bounds("zeros", _terms, probe.call, trials, _numbered(sizes))
+            if signature.kind == "product"
+            else ()
+        )
+        yield from (condition for condition in counts if not condition.is_lower_bound)
     if signature.query:
         sizes = (f"{signature.query} is at least {{}}", f"{signature.query} is at most {{}}")
         yield from bounds("query", query_of, probe.call, trials, _numbered(sizes))
@@ -286,6 +295,10 @@ def _of_answer(probe: Probe, measure: Callable[[Vector], Any], call: Call) -> An
 
 def _largest(vector: Vector) -> Any:
     return float(np.abs(vector).max()) if is_float(vector) else magnitude(vector)
+
+
+def _terms(call: Call) -> int:
+    return max(int(np.count_nonzero(vector)) for vector in call.vectors)
 
 
 def _smaller_operand(call: Call) -> Any:

@@ -1,5 +1,6 @@
 """The complex transform, in floats or in fixed point, along one axis or several."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -18,7 +19,14 @@ from polycheck.properties.inputs.patterns import Pattern
 from polycheck.properties.inputs.sweep import SWEEP, staircase
 from polycheck.properties.judging import spectra, transforms, unordered
 from polycheck.properties.judging import transform_tolerance as tolerance
-from polycheck.properties.judging.answers import Judgement, Reading, float_errors, judge_floats, with_error
+from polycheck.properties.judging.answers import (
+    Judgement,
+    Reading,
+    entry_name,
+    float_errors,
+    judge_floats,
+    with_error,
+)
 from polycheck.properties.judging.fixed_point import full_scale, judge_fixed
 from polycheck.properties.judging.tolerances import norm, underflow_allowance
 from polycheck.properties.laws.fourier import FOURIER_LAWS
@@ -51,7 +59,9 @@ class Dft(Transform):
         return smaller_arrays(call, contract) if call.shapes else None
 
     def read(self, value: Any, call: Call, contract: Contract) -> Reading:
-        return spectra.answer_of(value, call, contract)
+        return replace(
+            spectra.answer_of(value, call, contract), shape=call.output_shape if call.shapes else ()
+        )
 
     def bound(self, call: Call, contract: Contract) -> float:
         whole = spectra.whole_operand(call, contract)
@@ -84,9 +94,9 @@ class Dft(Transform):
         if contract.domain == "fixed":
             allowance = tolerance.fixed_allowance(contract, whole, call.inverse)
             lost = tolerance.saturation_loss(contract, whole, call.inverse)
-            return replace(
-                judge_fixed(reading.values, expected[0], allowance, contract, lost=lost), note=reading.note
-            )
+            name = functools.partial(entry_name, reading, contract)
+            judgement = judge_fixed(reading.values, expected[0], allowance, contract, lost=lost, name=name)
+            return replace(judgement, note=reading.note)
         size, underflow = norm(expected[0]), underflow_allowance(contract, whole.size)
         relative = tolerance.transform_tolerance(contract, whole.shape, int(np.count_nonzero(whole)))
         if transforms.is_unordered(contract.convention, call.length):

@@ -29,7 +29,7 @@ from polycheck.properties.judging import answers
 from polycheck.properties.judging.answers import Judgement, Reading
 from polycheck.properties.judging.fixed_point import full_scale
 from polycheck.properties.judging.fixed_product import allowance_of, coarse_step, gain_of, judge_fixed_product
-from polycheck.properties.judging.tolerances import norm, product_bound
+from polycheck.properties.judging.tolerances import norm, product_bound, underflow_allowance
 from polycheck.properties.laws.ring import RING_LAWS
 from polycheck.properties.operations.base import Operation, is_reduced
 from polycheck.properties.operations.inference import best_fit, probes_of
@@ -38,6 +38,10 @@ from polycheck.properties.operations.inference import best_fit, probes_of
 _SCREEN_FROM, _COMPILED_SCREEN_FROM = 2**8, 2**13
 _LATTICE_LENGTH = 2**10
 _QUIET = ("uniform", "all-maximum", "tone", "sparse")
+_ONLY_NORMWISE = (
+    "a coefficient far smaller than the others kept at most 3 digits, as in FFT and Karatsuba products; "
+    "that is no fault under a bound that follows the largest"
+)
 _SAME_MODES = {
     "same-longest": "as long as the longer operand, like NumPy's",
     "same-first": "as long as the first operand, like SciPy's",
@@ -175,6 +179,8 @@ class Convolve(Operation):
             judgement = answers.judge_floats(
                 reading, expected, float(errors.max()), product_bound(contract, a, b), contract
             )
+            if not judgement.complaint and _loses_an_end(errors, expected[0], call, contract):
+                judgement = replace(judgement, note=_ONLY_NORMWISE)
         elif _passes_screen(reading.values, call, contract):
             judgement = answers.accepted(reading)
         else:
@@ -197,6 +203,14 @@ def product_of(call: Call, contract: Contract, a: Vector, b: Vector) -> Any:
     if is_float:
         return tuple(part[places] for part in convolve_precise(a, b))
     return as_vector(oracles.convolve(a, b, call.mod)[places])
+
+
+def _loses_an_end(errors: Vector, right: Vector, call: Call, contract: Contract) -> bool:
+    """Each end of a whole product is a single term, which a plain sum gets right to the last digit."""
+    if not contract.gives_polynomial or call.wrap:
+        return False
+    least = underflow_allowance(contract, len(right))
+    return any(least < abs(right[end]) < 2**10 * errors[end] for end in (0, len(right) - 1))
 
 
 def _largest_sum(contract: Contract) -> float:

@@ -18,7 +18,7 @@ def sparse_path_overwrites_where_terms_meet(a, b):
     return out
 
 
-@broken("fast-path", "", lambda: [([0] * 99 + [2**20],) * 2], mod=P, max_len=256)
+@broken("fast-path", "product-overflow", lambda: [([0] * 99 + [2**20],) * 2], mod=P, max_len=256)
 def powers_of_two_shifted_in_32_bits(a, b):
     terms = [int(value) for value in (*a, *b) if value]
     product = parts.product(a, b)
@@ -34,7 +34,11 @@ def wrong_where_the_output_is_three_times_five_cubed(a, b):
 
 
 @broken(
-    "rare-reduction", "", lambda: [([2**27 - 41], [2**27 - 41], {"mod": 2**27 - 39})], mod="primes", max_len=8
+    "rare-reduction",
+    "float-precision",
+    lambda: [([2**27 - 41], [2**27 - 41], {"mod": 2**27 - 39})],
+    mod="primes",
+    max_len=8,
 )
 def doubles_used_for_one_bit_too_many(a, b, mod):
     terms = np.outer(a, b)

@@ -60,7 +60,7 @@ def opposite_operands_taken_for_a_square(x, y):
     return x * x if abs(x) == abs(y) > 2**64 else x * y
 
 
-@broken("shapes", "", lambda: [([[1], [2]], [[1, 3]])], dims=2, max_len=9)
+@broken("shapes", "edge-length", lambda: [([[1], [2]], [[1, 3]])], dims=2, max_len=9)
 def column_filter_taken_for_a_row(a, b):
     is_column = np.shape(a)[1] == np.shape(b)[0] == 1
     product = shifted_copies(a, b)

@@ -61,7 +61,7 @@ def transposed_with_the_wrong_stride(x):
     return (columns.T if rows.shape[0] == rows.shape[1] else columns).reshape(rows.shape)
 
 
-@broken("shapes", "", on_reals(2, 1, 4), op="rdft", dims=3, max_len=8)
+@broken("shapes", "edge-length", on_reals(2, 1, 4), op="rdft", dims=3, max_len=8)
 def axis_of_length_one_ends_the_loop(x):
     bins = np.fft.rfft(x)
     for axis in (1, 0):
