@@ -11,7 +11,7 @@ import numpy as np
 from polycheck.base.errors import PolycheckError
 from polycheck.base.vectors import Vector, as_scalar, as_vector, residues
 from polycheck.contract import Call
-from polycheck.impls.external.native.drivers.driver import Need
+from polycheck.impls.external.native.drivers.driver import POINT, Need
 from polycheck.impls.external.native.function import Form, Function, Parameter
 from polycheck.impls.external.native.host import RESULT, THROWN, Reply, Request, Slot
 from polycheck.impls.external.native.readings import RETURNED, Reading, is_length, is_operand, is_root
@@ -60,6 +60,10 @@ class Plan:
         return not is_told and any(parameter.needs_length for parameter in self.operands)
 
     @property
+    def is_pointwise(self) -> bool:
+        return self.need.op == "evaluate" and POINT in self.reading.roles
+
+    @property
     def can_alias(self) -> bool:
         first, *others = self.operands
         if self.reading.is_documented:
@@ -103,6 +107,7 @@ class Exchange:
         if call.op == "multiply":
             vectors = tuple(_digits(int(vector[0]), self._reading.base) for vector in vectors)
         self._vectors = dict(zip(self._signature.vectors, vectors, strict=True))
+        self._vectors.setdefault(POINT, vectors[-1])
         n, m = len(vectors[0]), len(vectors[-1])
         self._answer_length = n + m if call.op == "multiply" else math.prod(call.output_shape)
         if call.shapes and len(vectors) == 1:
@@ -116,12 +121,17 @@ class Exchange:
         result = plan.function.result
         wanted = -1 if result.kind == "c" else self._answer_leaves(result) * result.size
         mod = (call.mod or 0) % 2**64
-        self.request = Request(plan.function.binary, slots, self.n, self.m, mod, wanted, plan.function.symbol)
+        each = None
+        if plan.is_pointwise:
+            point = plan.by_role[POINT]
+            each = self._reading.roles.index(POINT), point.size * point.width
+        function = plan.function
+        self.request = Request(function.binary, slots, self.n, self.m, mod, wanted, function.symbol, each)
 
     def _number(self, role: str) -> Any:
         call, n, m = self._call, self.n, self.m
         if role == self._signature.query:
-            return call.args[len(self._vectors)]
+            return call.args[len(self._signature.vectors)]
         if is_root(role):
             assert call.mod
             return root_for(role, n, call.mod)
@@ -239,7 +249,7 @@ class Exchange:
                 self._answer_length if self._reading.answer.endswith("re") else math.prod(leading) * (n + 2)
             )
         return self._answer_length * self._per_value(
-            "out re" if self._reading.answer.endswith("re") else "out", parameter
+            "out_re" if self._reading.answer.endswith("re") else "out", parameter
         )
 
     def outcome(self, reply: Reply) -> Outcome:

@@ -19,6 +19,7 @@ from polycheck.impls.runner import Mishap
 
 Ask = Callable[[Exchange], Reply | Mishap]
 _MOST_TRIED = 60
+_MOST_HANGING = 6
 _CONVINCING = 0.95
 _LONGEST_OWN = 2**15
 
@@ -75,8 +76,11 @@ def choose(
     best, evidence = first[0], None
     if not (best.reading.is_documented or (best.function.roles and len(first) == 1)):
         for plans in itertools.chain([first], offers):
+            hanging: set[tuple[str, ...]] = set()
             for plan in plans:
-                found = _scores(plan, forward, contract, ask, evidence)
+                if plan.reading.roles in hanging or len(hanging) >= _MOST_HANGING:
+                    continue
+                found = _scores(plan, forward, contract, _until_hung(ask, plan, hanging), evidence)
                 if evidence is None or sum(found) > sum(evidence) + 1e-9:
                     best, evidence = plan, found
                 if min(evidence) == 1:
@@ -101,6 +105,20 @@ def choose(
     if not (best.reading.is_documented or best.function.roles):
         notes.append(f"{'the inverse is ' * bool(forward)}called as {best.function.name}{best.reading}")
     return Choice(best, (*notes, *(() if forward else _habits(best, contract, ask))))
+
+
+def _until_hung(ask: Ask, plan: Plan, hanging: set[tuple[str, ...]]) -> Ask:
+    """Once a way of calling has hung, neither it nor its variants are tried again."""
+    hung: list[Mishap] = []
+
+    def asked(exchange: Exchange) -> Reply | Mishap:
+        reply = hung[0] if hung else ask(exchange)
+        if isinstance(reply, Mishap) and reply.kind == "timeout":
+            hung.append(reply)
+            hanging.add(plan.reading.roles)
+        return reply
+
+    return asked
 
 
 def own_length(plan: Plan, ask: Ask) -> int | None:

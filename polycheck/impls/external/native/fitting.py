@@ -11,7 +11,7 @@ from polycheck.base.notation import format_number
 from polycheck.contract import SIGNATURES, Contract
 from polycheck.contract.contract import DEFAULT_MOD, INTEGER_DTYPES
 from polycheck.impls.external.native.arguments import Plan
-from polycheck.impls.external.native.drivers.driver import Need, names_in
+from polycheck.impls.external.native.drivers.driver import POINT, Need, names_in
 from polycheck.impls.external.native.function import Parameter
 from polycheck.impls.external.native.readings import is_operand
 
@@ -27,7 +27,7 @@ _WORDS = (
     ("interpolate", r"interp"),
     ("lagrange", r"lagr|interp"),
     ("lagrange-consecutive", r"lagr|interp"),
-    ("evaluate", r"eval|horner"),
+    ("evaluate", r"eval|horner|polyval"),
     ("series-sqrt", r"sqrt"),
     ("series-exp", r"exp"),
     ("series-log", r"log|ln"),
@@ -36,15 +36,19 @@ _WORDS = (
 )
 
 
-def by_name(name: str, ops: Iterable[str] = SIGNATURES) -> list[str]:
-    """The operations, with those that the name suggests first."""
+def by_name(name: str, ops: Iterable[str] = SIGNATURES, around: str = "") -> list[str]:
+    """The operations, with those that the name suggests first; or else the names `around` it do."""
     named = [op for op, words in _WORDS if re.search(words, name, re.IGNORECASE)]
+    named = named or [op for op, words in _WORDS if re.search(words, around, re.IGNORECASE)]
     return [op for op in dict.fromkeys([*named, *SIGNATURES]) if op in ops]
 
 
 def ops_of_call(code: str) -> list[str]:
     """Those whose operands it names."""
     used = names_in(code)
+    used |= {"x"} if used >= {"re", "im"} else set()
+    if used >= {"coefficients", POINT}:
+        return ["evaluate"]
     ops = [op for op, signature in SIGNATURES.items() if used.issuperset(signature.parameters)]
     most = max((len(SIGNATURES[op].parameters) for op in ops), default=0)
     ops = [op for op in ops if len(SIGNATURES[op].parameters) == most]
@@ -173,7 +177,11 @@ def _too_narrow(role: str, parameter: Parameter, plan: Plan, contract: Contract)
         return f"takes {name}, which cannot hold {contract.dtype} values; pass --dtype {wanted}"
     if contract.domain == "fixed" and parameter.number_name != plan.need.number:
         return f"takes {name}, and {contract.dtype} is {plan.need.number}"
-    low, high = (contract.query_range if is_query else contract.range_of(role, plan.need.inverse)) or (0, 0)
+    operand = "points" if plan.is_pointwise and role == POINT else role
+    low, high = (contract.query_range if is_query else contract.range_of(operand, plan.need.inverse)) or (
+        0,
+        0,
+    )
     if plan.takes_bits(parameter):
         parameter = replace(
             parameter, kind="i" if low < 0 or (not is_query and plan.need.number == "int64") else "u"

@@ -9,6 +9,8 @@ from typing import Any, Self
 import numpy as np
 
 _LONGEST_FIXED = 2**14
+# An array of these few words is a large number, lowest word first, and no polynomial.
+_LIMBS = ((8, 3), (8, 4), (8, 6), (8, 12), (4, 8), (4, 12))
 _ROW = struct.Struct("8Q")
 
 
@@ -36,10 +38,15 @@ class Parameter:
 
     @classmethod
     def described(cls, row: bytes | None, name: str = "", type: str = "", extent: int = 0) -> Self:
-        form, writable, kind, size, width, own_extent, depth, modulus = _ROW.unpack(row or bytes(_ROW.size))
+        row = row or bytes(_ROW.size)
+        form, writable, kind, size, width, own_extent, depth, modulus = _ROW.unpack_from(row)
+        if len(row) > _ROW.size:  # The words of -1 follow, in a field that is wider than one.
+            modulus = int.from_bytes(row[_ROW.size :], "little") + 1
         if not form or chr(kind) == "?":
             return cls(name=name, type=type)
         extent = own_extent or extent
+        if chr(kind) == "u" and (size, width) in _LIMBS and form != Form.SCALAR:
+            size, width = size * width, 1
         if (
             extent > _LONGEST_FIXED and form == Form.POINTER and "&" not in type
         ):  # As in `int a[MAXN]`, it is only a capacity.
@@ -67,7 +74,7 @@ class Parameter:
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """Of its plain numbers as they are handed over. Integers of 128 bits travel as bytes."""
+        """Of its plain numbers as they are handed over. Wider integers travel as bytes."""
         if self.kind != "f" and self.size > 8:
             return np.dtype(f"V{self.size}")
         return np.dtype(f"{self.kind if self.kind in 'if' else 'u'}{self.size}")

@@ -37,6 +37,7 @@ class Request(NamedTuple):
     mod: int = 0
     wanted: int = 0  # The bytes to read from a pointer that is returned; -1 for a C string.
     symbol: str | None = None
+    each: tuple[int, int] | None = None  # A slot and its values' size: there is a call for each of them.
 
 
 class Reply(NamedTuple):
@@ -141,8 +142,17 @@ class Host:
             slots[index] = _Slot(addresses[index], slot.shape[0], slot.shape, slot.twin)
         arity = -1 if request.slots is None else len(addresses)
         frame = _Frame(arity, request.n, request.m, request.wanted, request.mod, slots, *self._callbacks)
+        entry = self._entries[request.binary, None]
+        if request.each and request.slots:
+            index, size = request.each
+            frame.tick = _Tick(lambda _: None)  # The calls are timed together.
+            with self._clock:
+                for offset in range(0, len(request.slots[index].data), size):
+                    slots[index].data = addresses[index] + offset
+                    entry(ctypes.byref(frame))
+            return
         self._tick(arity < 0)
-        self._entries[request.binary, None](ctypes.byref(frame))
+        entry(ctypes.byref(frame))
         self._tick(False)
 
     def _call_directly(self, request: Request, addresses: list[int]) -> None:

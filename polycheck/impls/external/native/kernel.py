@@ -5,7 +5,7 @@ import pickle
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from polycheck.base.errors import PolycheckError
@@ -25,7 +25,21 @@ from polycheck.impls.external.sources import shown_paths
 from polycheck.impls.kernel import Kernel
 from polycheck.impls.runner import Limits, Mishap, Outcome, Runner
 
-_TRIAL_SECONDS = 2.0
+_FIRST_TRIAL_SECONDS = 4.0
+_LATER_TRIAL_SECONDS = 0.4
+
+
+@dataclass
+class _Patience:
+    """Many wrong ways of calling hang, so after one has, a small call gets little more than others took."""
+
+    has_hung: bool = False
+    slowest: float = 0.0
+
+    def seconds(self, limits: Limits) -> float:
+        if self.has_hung:
+            return min(limits.timeout, _LATER_TRIAL_SECONDS + 10 * self.slowest)
+        return _FIRST_TRIAL_SECONDS * limits.timeout / Limits.timeout
 
 
 class FunctionKernel(NativeKernel):
@@ -37,6 +51,7 @@ class FunctionKernel(NativeKernel):
         self.inverse_driver = driver if target.inverse_call else self.inverse_driver
         # Copies of the kernel share what has been learnt.
         self.choices: dict[tuple[Contract, bool], Choice] = {}
+        self.patience = _Patience()
         self._likeliest: dict[str, Plan | None] = {}
         self._own_lengths: dict[str, int | None] = {}
         if target.call:
@@ -56,7 +71,9 @@ class FunctionKernel(NativeKernel):
             raise
 
     def _fitting_ops(self) -> tuple[str, ...]:
-        ops = fitting.by_name(str(self.driver.symbol).rpartition("::")[2])
+        ops = fitting.by_name(
+            str(self.driver.symbol).rpartition("::")[2], around=re.split(r"[/\\]", self.name)[-1]
+        )
         need = fitting.usual_needs(ops[0])[0]
         shown = []
         for function in self.driver.functions(need):
@@ -172,7 +189,6 @@ class FunctionRunner(Runner):
     def __init__(self, kernel: FunctionKernel, limits: Limits) -> None:
         self._kernel, self._limits = kernel, limits
         self._supervisor: Supervisor | None = None
-        self._trial_seconds = limits.timeout
         self._plans: dict[tuple[Any, ...], Plan] = {}
         try:
             for contract in kernel.contracts:
@@ -213,10 +229,13 @@ class FunctionRunner(Runner):
         return self._plans.setdefault((contract.op, contract.mod, contract.dtype, inverse), choice.plan)
 
     def trial(self, exchange: Exchange) -> Reply | Mishap:
-        reply = self._ask(exchange, self._trial_seconds, 0)
-        if isinstance(reply, Mishap) and reply.kind == "timeout":  # Many wrong ways may hang.
-            self._trial_seconds = min(self._trial_seconds, _TRIAL_SECONDS)
-        if isinstance(reply, Reply) and reply.trespass:
+        patience = self._kernel.patience
+        reply = self._ask(exchange, patience.seconds(self._limits), 0)
+        if isinstance(reply, Mishap):
+            patience.has_hung |= reply.kind == "timeout"
+            return reply
+        patience.slowest = max(patience.slowest, reply.seconds)
+        if reply.trespass:
             self.restart()
         return reply
 

@@ -6,29 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from polycheck.contract import Signature
-from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, Need
+from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, POINT, Need
 from polycheck.impls.external.native.function import Form, Function, Parameter
+from polycheck.impls.external.native.naming import is_named
 
 RETURNED = "return"
 _MOST_PARAMETERS = 9
 _MOST_LAYOUTS = 24
-_NAMES = {
-    "length": r"[nml]\d?|n[a-z]|l[ab]|.*(len|size|count|cnt|num|deg|lim|points|samples).*"
-    r"|sz|nfft|tot|rows|cols|[wh]",
-    "log": r".*(log|lg|bits?|order|exp|pow).*|ldn|[klh]",
-    "degree": r".*deg.*|d[ab]?",
-    "flag": r".*(inv|rev|back|sign|sgn|dir|type|flag|mode|forw|fwd|ifft|idft|intt).*"
-    r"|op|opt|on|ty|tp|typ|[fot]",
-    "backward": r".*(inv|rev|back|ifft|idft|intt).*",
-    "root": r".*(root|omega|gen|prim|zeta|psi).*|[gw]n?|rt",
-    "one": r".*(stride|step|inc|skip).*",
-    "query": r"[ckxtze]\d?|at|x_?\w+|.*(point|query|target|exp|pow|val).*",
-    "out": r".*(out|res|dst|dest|ret|ans|prod).*|[crz]p?",
-    "in": r".*(in|src|source|inp|input)\d?",
-    "im": r"im.*|.*(imag|_im|_i)|[a-z]i|y",
-    "end": r".*(last|end).*",
-    "scratch": r".*(tmp|temp|scratch|work|buf).*",
-}
 
 
 @dataclass(frozen=True)
@@ -45,7 +29,9 @@ class Reading:
 
     def __str__(self) -> str:
         flag = f"{self.flags[0]} or, for the inverse, {self.flags[1]}"
-        listed = ", ".join({"flag": flag, "one": "1", "zero": "0"}.get(role, role) for role in self.roles)
+        words = {"flag": flag, "one": "1", "zero": "0"}
+        words |= {POINT: "each point in turn"} if "coefficients" in self.roles else {}
+        listed = ", ".join(words.get(role, role) for role in self.roles)
         more = [f"the answer is left in {self.answer}"] * (self.answer not in (RETURNED, "out"))
         more += ["arrays start at index 1"] * self.first_index
         more += [f"limbs are in base {self.base}, lowest first"] * bool(self.base)
@@ -53,7 +39,7 @@ class Reading:
 
 
 def _named(parameter: Parameter, kind: str) -> bool:
-    return re.fullmatch(_NAMES[kind], parameter.name.strip("_"), re.IGNORECASE) is not None
+    return is_named(parameter.name, kind)
 
 
 def readings(function: Function, need: Need) -> list[Reading]:
@@ -61,6 +47,13 @@ def readings(function: Function, need: Need) -> list[Reading]:
         return _written(function, need)
     if documented := _documented(function, need):
         return [documented]
+    found = _guessed(function, need)
+    if need.op == "evaluate" and function.result.is_number:
+        found += _guessed(function, replace(need, is_pointwise=True))
+    return sorted(found, key=lambda reading: reading.cost)
+
+
+def _guessed(function: Function, need: Need) -> list[Reading]:
     parameters = function.parameters[: _arity(function, need)]
     if len(parameters) > _MOST_PARAMETERS or not all(parameter.form for parameter in parameters):
         return []
@@ -78,12 +71,13 @@ def readings(function: Function, need: Need) -> list[Reading]:
             placed = dict(zip((*holders, *numbers), (*held, *scalars), strict=True))
             layouts.append(Reading(tuple(placed[i] for i in range(len(parameters))), answer, cost + more))
     layouts = sorted(layouts, key=lambda reading: reading.cost)[:_MOST_LAYOUTS]
-    found = [variant for layout in layouts for variant in _variants(layout, function, need)]
-    return sorted(found, key=lambda reading: reading.cost)
+    return [variant for layout in layouts for variant in _variants(layout, function, need)]
 
 
 def is_operand(role: str, need: Need) -> bool:
-    return role in (*need.signature.vectors, "re", "im", "points (x, y)")
+    return role in (*need.signature.vectors, "re", "im", "points (x, y)") or (
+        role == POINT and need.op == "evaluate"
+    )
 
 
 def is_root(role: str) -> bool:
@@ -125,8 +119,10 @@ def _documented(function: Function, need: Need) -> Reading | None:
 
 def _written(function: Function, need: Need) -> list[Reading]:
     first = function.parameters[0]
-    has_value = _can_answer(function.result, need)
-    answer = RETURNED if has_value else "out" if "out" in function.roles else function.roles[0]
+    is_pointwise = need.op == "evaluate" and POINT in function.roles
+    has_value = _can_answer(function.result, replace(need, is_pointwise=is_pointwise))
+    written = next((role for role in function.roles if role.startswith("out")), function.roles[0])
+    answer = RETURNED if has_value else written
     is_limbs = need.op == "multiply" and first.kind in "iu"
     bases = _bases(first) if is_limbs else [0]
     return [Reading(function.roles, answer, index, base=base) for index, base in enumerate(bases)]
@@ -154,7 +150,7 @@ def _suits(parameter: Parameter, role: str, need: Need) -> bool:
         return kind in "ctiu" and parameter.width == 1
     if parameter.depth not in (1, need.dims):
         return False
-    if role in ("re", "im", "out re", "out im", "points (x, y)") and parameter.is_pair != ("(" in role):
+    if role in ("re", "im", "out_re", "out_im", "points (x, y)") and parameter.is_pair != ("(" in role):
         return False
     if parameter.is_pair and need.signature.has_nodes and "(" not in role:
         return False
@@ -181,7 +177,7 @@ def _holder_roles(
     outputs: list[tuple[str, ...]] = [(), ("out",)]
     if signature.is_transform and need.op != "ntt":
         inputs += [("re", "im")] * (need.is_complex("x") or not need.inverse)
-        outputs += [("out re", "out im")] * need.is_complex("out")
+        outputs += [("out_re", "out_im")] * need.is_complex("out")
     inputs += [("points (x, y)",)] * (signature.vectors == ("xs", "ys"))
     ends = [
         index
@@ -225,7 +221,7 @@ def _holder_cost(
         cost += (role == "scratch") * (0 if _named(parameter, "scratch") else 3)
         cost += 2 * (role != "scratch" and _named(parameter, "scratch") and len(holders) > len(given))
         cost += role.endswith("im") != _named(parameter, "im") and need.op in ("dft", "rdft")
-    for first, second in ((given[0], given[-1]), ("out re", "out im")):
+    for first, second in ((given[0], given[-1]), ("out_re", "out_im")):
         if first in roles and roles.index(first) > roles.index(second):
             if first not in ("coefficients", "xs"):
                 return None
@@ -252,6 +248,8 @@ def _schemes(need: Need) -> dict[tuple[str, ...], int]:
         return {tuple(axes): 0, tuple(axes[::-1]): 2, (): 0}
     if need.signature.kind in ("product", "integer", "evaluation"):
         two = {("n", "m"): 0, ("n - 1", "m - 1"): 1, ("n", "m", "n + m - 1"): 0, ("n + m - 1", "n", "m"): 1}
+        if need.is_pointwise:
+            return {(): 0, ("n",): 0, ("n - 1",): 1}
         if need.signature.kind == "evaluation":
             return {(): 0, ("n", "m"): 0, ("n - 1", "m"): 1, ("m", "n"): 2, ("n",): 0, ("n - 1",): 1}
         one: dict[tuple[str, ...], int]
@@ -273,7 +271,7 @@ def _other_roles(parameter: Parameter, need: Need) -> dict[str, int]:
         return {"flag": 0, "zero": 2, "one": 3} if signature.is_transform else {"zero": 0, "one": 1}
     if _named(parameter, "one") and is_integer:
         return {"one": 0}
-    if signature.query:
+    if signature.query and (not need.is_pointwise or _suits(parameter, POINT, need)):
         roles[signature.query] = 0 if _named(parameter, "query") or not is_integer else 2
     if signature.is_transform and parameter.kind != "m" and not parameter.is_pair:
         roles["flag"] = 0 if _named(parameter, "flag") else 4 if _named(parameter, "length") else 1

@@ -58,9 +58,15 @@ def unit_of(driver: Driver, plan: Plan, contract: Contract) -> Unit:
         raise PolycheckError(f"{driver.target.text} is not C or C++ source")
     signature, reading, project = contract.signature, plan.reading, driver.project
     is_plain = all(
-        p.kind in "iumb" and p.depth == 1 and not p.is_pair for p in (*plan.parameters, plan.answerer)
+        p.kind in "iumb" and p.depth == 1 and not p.is_pair and p.size <= 16
+        for p in (*plan.parameters, plan.answerer)
     )
-    if not is_plain or contract.dims > 1 or (signature.query and len(signature.vectors) > 1):
+    if (
+        not is_plain
+        or plan.is_pointwise
+        or contract.dims > 1
+        or (signature.query and len(signature.vectors) > 1)
+    ):
         raise PolycheckError(f"{driver.target.text} does not take flat vectors of integers alone")
     answerer, count = plan.answerer, len(reading.roles)
     answer = -1 if reading.answer == RETURNED else reading.roles.index(reading.answer)

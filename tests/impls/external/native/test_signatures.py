@@ -20,7 +20,7 @@ pytestmark = pytest.mark.compiles
 
 KERNELS = Path(__file__).with_name("kernels")
 needs_rust = pytest.mark.skipif(not shutil.which("rustc"), reason="needs rustc")
-M, DFT = {"mod": 257}, {"op": "dft"}
+M, WIDE, DFT = {"mod": 257}, {"mod": 2**89 - 1}, {"op": "dft"}
 PLAN = "plan *p = make_plan(n); execute(p, x, out); free(p)"
 
 
@@ -35,6 +35,8 @@ def call_of(contract, n, inverse=False):
     def operand():
         if contract.op == "multiply":
             return as_vector([7 ** (3 * n)])
+        if contract.mod == WIDE["mod"]:
+            return as_vector([pow(7, 50 + int(k), contract.mod) for k in rng.permutation(n)])
         values = rng.permutation(200)[: n * 4 ** len(shapes)] % ((contract.mod or 257) - 1) + 1
         return (values + 1j * values[::-1] if contract.op == "dft" else values).astype(
             contract.dtype if contract.domain == "float" else np.int64
@@ -67,6 +69,7 @@ def symptoms(kernel, options, lengths=(4, 8, 16)):
         ("plain.c:c99", DFT, {}),
         ("plain.c:pairs", DFT, {}),
         ("plain.c:split", DFT, {}),
+        ("plain.c", DFT, {"call": "split(re, im, n)"}),
         ("plain.c:interleaved", DFT, {}),
         ("plain.c:structs", DFT, {}),
         ("plain.c:real_input", {"op": "rdft"}, {}),
@@ -76,6 +79,11 @@ def symptoms(kernel, options, lengths=(4, 8, 16)):
         ("plain.c:global_length", DFT, {"setup": "limit = n"}),
         ("plain.c", DFT, {"call": PLAN}),
         ("plain.c:needs_tables", {}, {"setup": "int one = 1; init_tables(one)"}),
+        ("plain.c:horner", {"op": "evaluate", **M}, {}),
+        ("plain.c", {"op": "evaluate", **M}, {"call": "horner(coefficients, n - 1, x)"}),
+        ("plain.c:wide_product", WIDE, {}),
+        ("fields.hpp:horner", {"op": "evaluate", **WIDE}, {}),
+        pytest.param("kernels.rs:horner", {"op": "evaluate", **WIDE}, {}, marks=needs_rust),
         ("library.hpp:lib::mul<mint>", M, {}),
         ("library.hpp:mul_mod", M, {}),
         ("library.hpp:Series::inv", {"op": "series-inv", **M}, {}),

@@ -2,7 +2,7 @@
 
 import functools
 import pickle
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.isolation.supervisor import Supervisor
-from polycheck.impls.external.native.drivers.driver import Driver, Need
+from polycheck.impls.external.native.drivers.driver import Driver, Need, Way
 from polycheck.impls.external.native.function import Form, Function, Parameter
 from polycheck.impls.external.native.host import Host
 from polycheck.impls.external.native.readings import documented_roles
@@ -30,8 +30,8 @@ class BuiltDriver(Driver):
         ):
             pass
 
-    def attempts(self, need: Need) -> Iterator[Sequence[Callable[[], Function]]]:
-        yield [functools.partial(self._documented, need)]
+    def attempts(self, need: Need) -> Iterator[Sequence[Way]]:
+        yield [Way(functools.partial(self._documented, need))]
 
     def _documented(self, need: Need) -> Function:
         if need.op == "multiply" or need.dims > 1:

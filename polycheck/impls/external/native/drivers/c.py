@@ -1,12 +1,11 @@
 """The driver of a C function, which is itself C: not all C is C++."""
 
-import functools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.native.drivers import driver, scanning
-from polycheck.impls.external.native.drivers.driver import Need, packaged
+from polycheck.impls.external.native.drivers.driver import Need, Way, packaged
 from polycheck.impls.external.native.drivers.family import (
     ENTRY,
     NUMBERS,
@@ -29,9 +28,9 @@ _UNSIGNED = re.compile(r"\bunsigned\b|\bu(int)?\d+|\bsize_t\b")
 class CDriver(FamilyDriver):
     language = C
 
-    def attempts(self, need: Need) -> Iterator[Sequence[Callable[[], Function]]]:
+    def attempts(self, need: Need) -> Iterator[Sequence[Way]]:
         code = self.code(need)
-        yield [functools.partial(self._written, code, need) if code else functools.partial(self._named, need)]
+        yield [Way(lambda: self._written(code, need) if code else self._named(need))]
 
     def _named(self, need: Need) -> Function:
         name = self.project.symbol
@@ -68,8 +67,9 @@ class CDriver(FamilyDriver):
 
     def _operand(self, code: str, role: str, need: Need) -> Declared:
         """It has the type that it is cast to or taken as, so that the call means what it says."""
-        if role != "out" and role not in need.signature.vectors:
-            return Declared(f"{scalar_type(role, need)} {role}", role)
+        if not need.is_array(role):
+            is_complex = role == driver.POINT and need.is_complex(role)
+            return Declared(f"{scalar_type(role, need)} {'_Complex ' * is_complex}{role}", role)
         casts = re.findall(rf"\(\s*([\w\s]+\*)\s*\)\s*{role}\b", code)
         for taker in (*self.takers(code, role), *(Declared(cast, "") for cast in casts)):
             if not re.search(r"\bvoid\b", taker.text) and self._leaves(taker) is not None:

@@ -2,12 +2,12 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from polycheck.contract.contract import DEFAULT_MOD
 from polycheck.impls.external.native.drivers import driver, scanning
-from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, BuildError, Need, packaged
+from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, BuildError, Need, Way, packaged
 from polycheck.impls.external.native.drivers.family import (
     ENTRY,
     NUMBERS,
@@ -18,6 +18,7 @@ from polycheck.impls.external.native.drivers.notebook import stand_in_modint
 from polycheck.impls.external.native.drivers.project import own_lines
 from polycheck.impls.external.native.drivers.scanning import Declaration, Declared
 from polycheck.impls.external.native.function import Function
+from polycheck.impls.external.native.naming import is_named
 from polycheck.impls.external.native.roots import root_for
 from polycheck.impls.external.native.toolchain import CXX
 
@@ -30,19 +31,23 @@ _MOST_OVERLOADS = 5
 class CxxDriver(FamilyDriver):
     language = CXX
 
-    def attempts(self, need: Need) -> Iterator[Sequence[Callable[[], Function]]]:
+    def attempts(self, need: Need) -> Iterator[Sequence[Way]]:
         if code := self.code(need):
-            yield [functools.partial(self._written, code, need, e) for e in self._operand_types(code, need)]
+            types = self._operand_types(code, need)
+            yield [Way(functools.partial(self._written, code, need, pair), _shown(pair[0])) for pair in types]
             return
         matches = self._matches()
         if not matches:
-            yield [functools.partial(self._undeclared, need)]
+            yield [Way(functools.partial(self._undeclared, need))]
         for declared in matches[:_MOST_OVERLOADS]:
             is_alone = sum(other.path == declared.path for other in self.project.outline.functions) == 1
             is_generic = declared.template or any(scope.template for scope in declared.scopes)
             is_generic = is_generic or any(re.search(r"\bauto\b", one.text) for one in declared.parameters)
-            elements = _elements(need, _takes_modulus(declared)) if is_generic else [""]
-            yield [functools.partial(self._named, declared, is_alone, need, element) for element in elements]
+            role = "im" if any(is_named(one.name, "im") for one in declared.parameters[1:]) else "x"
+            elements = _elements(need, _takes_modulus(declared), role) if is_generic else [""]
+            yield [
+                Way(functools.partial(self._named, declared, is_alone, need, e), _shown(e)) for e in elements
+            ]
 
     def _address(self) -> tuple[str, list[tuple[str, list[str]]]]:
         """The object that a method is called on, if any; and the name's parts with their arguments."""
@@ -156,7 +161,8 @@ class CxxDriver(FamilyDriver):
 
     def _operand_types(self, code: str, need: Need) -> list[tuple[str, str]]:
         """Pairs of element types, for the operands and for `out`."""
-        first = need.signature.vectors[0]
+        roles = need.roles_in(code)
+        first, out = roles[0], "out_re" if "out_re" in roles else "out"
 
         def taken_as(role: str) -> list[str]:
             casts = re.findall(rf"(?:_cast\s*<|\()\s*([\w\s:]+\*)\s*(?:>\s*\(|\))\s*{role}\.data", code)
@@ -179,8 +185,8 @@ class CxxDriver(FamilyDriver):
             takes_modulus = "mod" in driver.names_in(code)
             plain = [*own[:1] * (not need.is_float and not takes_modulus), *_elements(need, True, first)]
             plain += ["int", "unsigned", "double", "unsigned long long"] * (need.dtype is None)
-        usual = _elements(need, True, "out")[:1] * need.signature.takes_real
-        taken = [(element, [*taken_as("out"), *usual, element][0]) for element in taken_as(first)]
+        usual = _elements(need, True, out)[:1] * need.signature.takes_real
+        taken = [(element, [*taken_as(out), *usual, element][0]) for element in taken_as(first)]
         return [*taken, *((element, [*usual, element][0]) for element in dict.fromkeys(plain))]
 
     def _written(self, code: str, need: Need, elements: tuple[str, str]) -> Function:
@@ -189,10 +195,10 @@ class CxxDriver(FamilyDriver):
         roles = need.roles_in(f"{code} {driver.with_modulus(self.target.setup or '', need.mod)}")
         types = []
         for role in roles:
-            if role != "out" and role not in need.signature.vectors:
-                types.append(scalar_type(role, need))
+            if not need.is_array(role):
+                types.append(elements[0] if role == driver.POINT else scalar_type(role, need))
                 continue
-            element = elements[role == "out"]
+            element = elements[role.startswith("out")]
             types.append(f"{element} &" if element == "std::string" else f"std::vector<{element}> &")
         named = "".join(f"using pc_t{index} = {text};\n" for index, text in enumerate(types))
         named += f"using pc_signature = void({', '.join(f'pc_t{index}' for index in range(len(types)))});"
@@ -257,6 +263,14 @@ extern "C" {ENTRY} {{ {run} }}"""
             else f"{stand_in_modint(self.project.seen.own)}using {_MODINT} = pc_modint<{mod}ULL>;"
         )
         return text + "".join(f"\nusing {alias} = {_MODINT};" for alias in aliases)
+
+
+def _shown(element: str) -> str:
+    if taken := re.search(r"element_of\(\(void \(\*\)\((.*)\)\)0", element):
+        return f"as in {taken[1]}"
+    return (
+        "modint" if element == _MODINT else re.sub(r"__(\w+)_TYPE__", lambda m: f"{m[1].lower()}_t", element)
+    )
 
 
 def _is_type(parameter: Declared) -> bool:

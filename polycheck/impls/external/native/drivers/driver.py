@@ -6,10 +6,11 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 from subprocess import CompletedProcess
+from typing import NamedTuple
 
 from polycheck.base.cache import cache_folder
 from polycheck.base.errors import PolycheckError, unknown
@@ -24,11 +25,20 @@ from polycheck.impls.external.native.host import Host, Request
 from polycheck.impls.runner import Limits, Mishap
 from polycheck.impls.target import Target
 
+POINT = "x"  # For a function that evaluates at one point, and is called for each.
 USUAL_LENGTH = 64  # For a template that takes its length, until a contract gives one.
 MODULUS_NAME = re.compile(r"(?i)_*(\w*mod(ulus|ulo)?_?\d?|mod_?\w*|md|mo|prime|[mpq])_*")
 SETUP_NAME = re.compile(
     r"(?i)(^|_)(init|setup|prep|pre_?(calc|comp|work)|(get|calc|make|build)_?(rev|roots?|w))|^pre$"
 )
+_AT_ONE_POINT = replace(
+    SIGNATURES["evaluate"],
+    vectors=("coefficients",),
+    query=POINT,
+    output_shape=SIGNATURES["lagrange"].output_shape,
+)
+_SPLIT, _SPLIT_OUT = ("re", "im"), ("out_re", "out_im")
+_MOST_GISTS = 4
 _STATEMENT = re.compile(r"(for|while|if|else|do|switch|let|use|loop|return|delete)\b")
 _DECLARATION = re.compile(r"[\w:]+(\s*<.*>)?(::\w+)?[\s*&]+([\w:]+[\s*&]+)*\w+\s*([=({\[,;]|$)", re.DOTALL)
 _PASSING = re.compile(r"(?i)cannot find -l|no such file|no space|killed|out of memory|internal compiler")
@@ -46,9 +56,12 @@ class Need:
     is_signed: bool = False
     length: int | None = None  # If the contract allows only one.
     dims: int = 1
+    is_pointwise: bool = False
 
     @property
     def signature(self) -> Signature:
+        if self.is_pointwise:
+            return _AT_ONE_POINT
         return SIGNATURES[self.op or "convolve"]
 
     @property
@@ -63,18 +76,31 @@ class Need:
         return self.dtype in FLOAT_DTYPES
 
     def is_complex(self, role: str) -> bool:
+        if role in (*_SPLIT, *_SPLIT_OUT):
+            return False
         if self.signature.takes_real:
             return (role == "out") != self.inverse
         return self.op == "dft" or str(self.dtype).startswith("c")
 
+    def is_array(self, role: str) -> bool:
+        return role in ("out", *self.signature.vectors, *_SPLIT, *_SPLIT_OUT)
+
     def roles_in(self, code: str) -> tuple[str, ...]:
         """The names that the code of --call is given."""
         words = names_in(code)
-        optional = ["out", "n", "m", *["mod"] * (self.mod is not None)]
+        if self.op == "evaluate" and POINT in words and "points" not in words and not self.is_pointwise:
+            return replace(self, is_pointwise=True).roles_in(code)
+        is_split = self.signature.is_transform and "x" not in words and words.issuperset(_SPLIT)
+        optional = [
+            "out",
+            *_SPLIT_OUT * self.signature.is_transform,
+            "n",
+            "m",
+            *["mod"] * (self.mod is not None),
+        ]
         optional += [f"{name}{axis}" for name in "nm" for axis in range(self.dims)] * (self.dims > 1)
-        return tuple(
-            dict.fromkeys([*self.signature.parameters, *(name for name in optional if name in words)])
-        )
+        required = _SPLIT if is_split else self.signature.parameters
+        return tuple(dict.fromkeys([*required, *(name for name in optional if name in words)]))
 
 
 class BuildError(PolycheckError):
@@ -83,6 +109,26 @@ class BuildError(PolycheckError):
 
 class Mended(Exception):
     """Something missing was supplied, so the build is worth trying again."""
+
+
+class Way(NamedTuple):
+    """Of building a driver."""
+
+    build: Callable[[], Function]
+    elements: str = ""  # The type that was chosen for them, if the code leaves it open.
+
+
+def _together(complaints: Sequence[tuple[str, BuildError]]) -> BuildError:
+    gists: dict[str, str] = {}
+    for elements, error in complaints:
+        said = re.search(r"(?m)^.*\berror\b.*|(?<=refused the call \().*(?=\)\. It is)", str(error))
+        gists.setdefault(elements, (said[0] if said else str(error).partition("\n")[0])[:240])
+    (first, gist), *others = gists.items()
+    lines = [f"  {elements}: {text}" for elements, text in others if elements and text != gist][:_MOST_GISTS]
+    if not first or not lines:
+        return complaints[0][1]
+    heading = f"That was with elements of type {first}. Other types were refused too:"
+    return BuildError("\n".join([str(complaints[0][1]), heading, *lines]))
 
 
 def _until_settled(way: Callable[[], Function]) -> Function:
@@ -100,7 +146,7 @@ class Driver(ABC):
         self.target, self.symbol, self.limits = target, symbol, limits
 
     @abstractmethod
-    def attempts(self, need: Need) -> Iterator[Sequence[Callable[[], Function]]]:
+    def attempts(self, need: Need) -> Iterator[Sequence[Way]]:
         """For each overload, the ways to build it: the first that compiles is taken."""
 
     def example(self, need: Need) -> str:
@@ -129,20 +175,20 @@ class Driver(ABC):
         return self.target.inverse_call if need.inverse else None if self.symbol else self.target.call
 
     def functions(self, need: Need) -> Iterator[Function]:
-        """Raises the first complaint if nothing compiles."""
+        """If nothing compiles, raises the first complaint, with the gist of those that differ from it."""
         complaints, built = [], False
         for ways in self.attempts(need):
             for way in ways:
                 try:
-                    function = _until_settled(way)
+                    function = _until_settled(way.build)
                 except BuildError as error:
-                    complaints.append(error)
+                    complaints.append((way.elements, error))
                     continue
                 built = True
                 yield function
                 break
         if complaints and not built:
-            raise complaints[0]
+            raise _together(complaints)
 
     def describe(self, binary: Path, need: Need) -> dict[int, bytes]:
         """Loading a library runs the user's code, so a worker does it."""
@@ -255,4 +301,6 @@ def unfit(name: str, declaration: str, example: str, why: str = "no way of calli
     return (
         f"cannot call {name}: {why}. It is declared as\n  {declaration}\n"
         f"Name the file alone and write the call yourself, starting from: --call '{example}'"
+        + "\nFill in each <...>; --setup can make what it needs."
+        * bool(re.search(r"(^|[(, ])<", example))
     )

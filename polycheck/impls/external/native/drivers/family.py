@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from polycheck.contract.contract import DEFAULT_MOD
-from polycheck.impls.external.native.drivers import driver, tables
-from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, SETUP_NAME, BuildError, Driver, Need
+from polycheck.impls.external.native.drivers import driver, suggestion, tables
+from polycheck.impls.external.native.drivers.driver import SETUP_NAME, BuildError, Driver, Need
 from polycheck.impls.external.native.drivers.project import Project, own_lines
 from polycheck.impls.external.native.drivers.scanning import Declaration, Declared
 from polycheck.impls.external.native.function import Function, Parameter
@@ -53,32 +53,37 @@ class FamilyDriver(Driver):
             for name in loops
         ]
         if not self.target.setup and not self.project.is_installed:
-            unset = tables.unset(self.project.outline, [function.declared_name])
+            unset = tables.unset(self.project.outline, function.declared_name, function.required)
             found += [
                 f"It reads {name}, which only {setter} sets; do that in --setup" for name, setter in unset
             ]
         return found
 
     def example(self, need: Need) -> str:
-        """With the declaration's own names wherever nothing of ours is plainly meant."""
         name = re.split(r"::|\.", self.project.symbol.partition("<")[0])[-1]
-        known = self.project.outline.functions
-        declared = next((d for d in known if d.name == name), None)
-        if declared is None:
+        known = [declared for declared in self.project.outline.functions if declared.name == name]
+        if not known:
             return super().example(need)
-        arrays, lengths, arguments = [*need.signature.vectors, "out"], ["n", "m"], []
-        for one in declared.parameters[: declared.required]:
-            is_pointer = "*" in one.type or "[" in one.type
-            is_plan = re.search(r"(?i)plan|cfg|ctx|context|table|setup|state|work", one.text)
-            if (is_pointer or re.search(r"[<&]", one.type)) and arrays and not is_plan:
-                arguments.append(arrays.pop(0) + ".data()" * (is_pointer and self.language == CXX))
-            elif lengths and re.fullmatch(r"(?i)[nm]|len\w*|lim\w*|size|nfft", one.name):
-                arguments.append(lengths.pop(0))
-            else:
-                arguments.append(
-                    "mod" if MODULUS_NAME.fullmatch(one.name) and not is_plan else one.name or "..."
-                )
-        return f"{self.symbol}({', '.join(arguments)})"
+        declared = max(known, key=lambda d: sum(self._place(one).is_array for one in d.parameters))
+        places = [self._place(one) for one in declared.parameters[: declared.required]]
+        owner = declared.scopes[-1] if declared.scopes else None
+        if not (owner and owner.is_class) or re.search(r"\b(static|friend)\b", declared.before):
+            callee = (
+                "::".join(declared.path)
+                if self.language == CXX and "<" not in str(self.symbol)
+                else self.symbol
+            )
+            return f"{callee}({suggestion.arguments(places, need)})"
+        is_operand = sum(place.is_array for place in places) < len(need.signature.vectors)
+        made = f"<a {owner.name}{f' made from {need.signature.vectors[0]}' * is_operand}>"
+        return f"{made}.{name}({suggestion.arguments(places, need, is_operand)})"
+
+    def _place(self, one: Declared) -> suggestion.Place:
+        is_pointer = "*" in one.type or "[" in one.type
+        is_array = is_pointer or re.search(r"(?i)[<&]|vec|array|poly|^v[a-z]{1,2}$", one.type) is not None
+        is_writable = (is_pointer or "&" in one.type) and not re.search(r"\bconst\b[^*]*[*&\[]", one.type)
+        form = "{}.data()" if is_pointer and self.language == CXX else "{}"
+        return suggestion.Place(one.name, one.type, is_array, is_writable, form)
 
     def takers(self, code: str, role: str) -> list[Declared]:
         """The parameters that --call hands this operand to."""
@@ -143,7 +148,7 @@ class FamilyDriver(Driver):
 
 
 def scalar_type(role: str, need: Need) -> str:
-    if role == need.signature.query and need.is_float:
+    if role == driver.POINT or (role == need.signature.query and need.is_float):
         return NUMBERS[need.number]
     if role == "mod" or role == need.signature.query:
         return "unsigned long long" if (need.mod or 0) >= 2**63 else "long long"

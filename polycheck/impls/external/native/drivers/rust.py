@@ -3,11 +3,11 @@
 import functools
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from polycheck.contract.contract import DEFAULT_MOD
-from polycheck.impls.external.native.drivers import driver, scanning
+from polycheck.impls.external.native.drivers import driver, scanning, suggestion
 from polycheck.impls.external.native.drivers.crate import Crate, Item
 from polycheck.impls.external.native.drivers.driver import (
     MODULUS_NAME,
@@ -15,6 +15,7 @@ from polycheck.impls.external.native.drivers.driver import (
     BuildError,
     Driver,
     Need,
+    Way,
     packaged,
 )
 from polycheck.impls.external.native.function import Form, Function, Parameter
@@ -26,11 +27,12 @@ _PLAIN = re.compile(r"([iuf](8|16|32|64|128|size)|bool|(\w+::)*c_\w+|[\s(),\[\]]
 _USUAL_NUMBERS = ("i64", "u64", "u32", "i32", "f64")
 _MAKERS = ("Self::new(v)", "Self::new(v as _)", "Self::from(v)", "Self::from(v as u32)", "Self(v as _)")
 _READERS = {
-    r"fn val\(": "self.clone().val() as u64",
-    r"fn value\(": "self.clone().value() as u64",
-    r"Display\s+for": 'pc::format!("{}", self).parse::<u64>().unwrap()',
-    r"fn get\(": "self.clone().get() as u64",
-    r"struct \w+(<[^>]*>)?\(": "self.0 as u64",
+    r"fn val\(": "z.clone().val()",
+    r"fn value\(": "z.clone().value()",
+    r"Display\s+for": 'pc::format!("{}", z)',
+    r"fn get\(": "z.clone().get()",
+    r"Debug\s+for": 'pc::format!("{:?}", z)',
+    r"struct \w+(<[^>]*>)?\(": "z.0",
 }
 _Listed = Sequence[tuple[str, str]]
 
@@ -49,7 +51,23 @@ class RustDriver(Driver):
         items = (item for item in self._crate.items if item.file == self._crate.source and not item.owner)
         return [item.shown for item in items if SETUP_NAME.search(item.path[-1])]
 
-    def attempts(self, need: Need) -> Iterator[Sequence[Callable[[], Function]]]:
+    def example(self, need: Need) -> str:
+        name = re.sub(r"<.*>", "", str(self.symbol)).rstrip(":").rpartition("::")[2]
+        named = (item for item in self._crate.items if item.path[-1] == name)
+        item = min(named, key=lambda item: item.file != self._crate.source, default=None)
+        if item is None:
+            return super().example(need)
+        places = []
+        for own, kind in (parameter for parameter in item.parameters if parameter[0] != "self"):
+            borrow, form, element = _parts(self._expanded(kind))
+            handed = f"{borrow} {{}}.to_vec()".lstrip() if form == Form.CONTAINER else "{}"
+            is_array = form != Form.SCALAR or element.startswith("[")
+            places.append(suggestion.Place(own, kind, is_array, "mut" in borrow, handed))
+        owner = item.owner.partition("<")[0]
+        callee = f"<a {owner}>." if len(places) < len(item.parameters) else f"{owner}::" * bool(owner)
+        return f"{callee}{name}({suggestion.arguments(places, need)})"
+
+    def attempts(self, need: Need) -> Iterator[Sequence[Way]]:
         crate = self._crate
         if code := self.code(need):
             yield list(self._written(code, need))
@@ -63,7 +81,7 @@ class RustDriver(Driver):
         for item in sorted(items, key=lambda item: (item.file != crate.source, len(item.path)))[:3]:
             yield list(self._named(item, given, need))
 
-    def _named(self, item: Item, given: dict[str, list[str]], need: Need) -> Iterator[Callable[[], Function]]:
+    def _named(self, item: Item, given: dict[str, list[str]], need: Need) -> Iterator[Way]:
         owner_name = item.owner.partition("<")[0]
         generics = [
             *itertools.zip_longest(
@@ -98,7 +116,9 @@ class RustDriver(Driver):
             returned = [("", self._expanded(spelt(kind))) for kind in _returned(item)]
             for receiver, elements in itertools.product(receivers, self._implementations(listed + returned)):
                 call = f"{callee}({receiver}{', '.join(f'pc_{index}' for index in range(len(listed)))})"
-                yield functools.partial(self._built, need, item, listed, elements, call)
+                yield Way(
+                    functools.partial(self._built, need, item, listed, elements, call), ", ".join(values)
+                )
 
     def _associated(self, path: re.Match[str]) -> str:
         """What `T::Name` stands for, which Rust does not resolve once `T` is spelt out."""
@@ -141,10 +161,9 @@ class RustDriver(Driver):
             kind = re.sub(r"(?<![\w:])\w+", lambda word: plain.get(word[0], word[0]), kind)
         return re.sub(r"^impl AsRef<(.*)>$", r"&\1", kind.strip())
 
-    def _written(self, code: str, need: Need) -> Iterator[Callable[[], Function]]:
+    def _written(self, code: str, need: Need) -> Iterator[Way]:
         code = driver.with_modulus(code, need.mod)
         roles = need.roles_in(f"{code} {driver.with_modulus(self.target.setup or '', need.mod)}")
-        first = need.signature.vectors[0]
 
         def elements(role: str) -> list[str]:
             taken = [
@@ -167,18 +186,20 @@ class RustDriver(Driver):
         returned = [
             ("", self._expanded(kind)) for item in called if not item.generics for kind in _returned(item)
         ]
-        for element in dict.fromkeys(elements(first)):
+        for element in dict.fromkeys(elements(roles[0])):
             listed = []
             for role in roles:
-                held = elements(role)[0] if role == "out" and need.signature.takes_real else element
+                held = elements(role)[0] if role.startswith("out") and need.signature.takes_real else element
                 number = _number(need) if role == need.signature.query else "usize"
-                is_slice = role == "out" or role in need.signature.vectors
+                number, is_slice = element if role == driver.POINT else number, need.is_array(role)
                 listed.append((role, ("&str" if held == "str" else f"&mut [{held}]") if is_slice else number))
             named = "".join(f"let mut {role} = pc_{index}; " for index, role in enumerate(roles))
             for implementation in dict.fromkeys(
                 [*self._implementations(listed), *self._implementations(listed + returned)]
             ):
-                yield functools.partial(self._built, need, None, listed, implementation, code, named)
+                yield Way(
+                    functools.partial(self._built, need, None, listed, implementation, code, named), element
+                )
 
     def _implementations(self, listed: _Listed) -> list[str]:
         """Ways to make and read the user's own element type, of which at most one compiles."""
@@ -217,18 +238,12 @@ class RustDriver(Driver):
             written = f"pc::Element::write(&self.{real}, to); pc::Element::write(&self.{imaginary}, to)"
             return [text(f"pc::times(pc::row_of(|z: Self| z.{real}), 2)", made, written)]
         readers = [reader for evidence, reader in _READERS.items() if re.search(evidence, code)]
-        readers += (
-            [f"self.{fields[0].partition(':')[0].split()[-1]} as u64"] if fields and ":" in fields[0] else []
-        )
-        row = (
-            "let made = |v: u64| unsafe { <Self as pc::Element>::read(&mut v.to_ne_bytes().as_ptr()) };"
-            "let mut last = pc::Vec::new(); pc::Element::write(&(made(0) - made(1)), &mut last);"
-            "[b'm' as u64, 8, 1, unsafe { <u64 as pc::Element>::read(&mut last.as_ptr()) } + 1]"
-        )
+        readers += [f"z.{fields[0].partition(':')[0].split()[-1]}"] if fields and ":" in fields[0] else []
         return [
-            text(
-                row, f"let v: u64 = pc::Element::read(from); {maker}", f"pc::Element::write(&({reader}), to)"
-            )
+            packaged("residue.rs")
+            .replace("ELEMENT", element)
+            .replace("MAKER", maker)
+            .replace("READER", reader)
             for reader in readers[:2] or [_READERS[r"Display\s+for"]]
             for maker in _MAKERS
         ]
@@ -241,6 +256,7 @@ class RustDriver(Driver):
             borrow, form, element = _parts(kind)
             is_text, is_writable = element == "str", "mut" in borrow
             row = "pc::TEXT" if is_text else f"<{element} as pc::Element>::row()"
+            row += ", None" if is_text else f", <{element} as pc::Element>::wide()"
             described.append(f"pc_f.describe({index}, {form.value}, {str(is_writable).lower()}, {row});")
             if form == Form.POINTER:
                 lent.append(f"let pc_{index} = pc_f.slot({index}).data as {kind};")

@@ -77,6 +77,7 @@ class Outline:
     defined: set[str] = field(default_factory=set)  # Functions with a body here, and variables.
     variables: set[str] = field(default_factory=set)  # Globals and members that are not constant.
     bodies: dict[str, str] = field(default_factory=dict)  # With the parameters; overloads are joined.
+    overloads: list[tuple[str, int, str]] = field(default_factory=list)  # Name, parameter count, body.
     run_at_start: set[str] = field(default_factory=set)  # Constructors, and what initializers name.
 
 
@@ -180,13 +181,15 @@ def _record(
             found.run_at_start.update(re.findall(r"(\w+)\s*\(", head + body))
         return
     name, before = "".join(named[2].split()), head[: named.start()].strip()
+    listed = head[named.end() : closing(head, named.end() - 1)]
     if has_body := bool(body):
+        found.overloads.append((name, len(split(listed)), f"{head[named.end() :]} {body}"))
         found.defined.add(name)
-        found.bodies[name] = f"{found.bodies.get(name, '')} {head[named.end() :]} {body}"
+        found.bodies[name] = f"{found.bodies.get(name, '')}\n{head[named.end() :]} {body}"
         found.run_at_start.update([name] * (not before and name != "main"))
     if named[1] or not before or name in _TYPE_WORDS or before.startswith(("typedef", "using")):
         return
-    parameters = _parameters(head[named.end() : closing(head, named.end() - 1)])
+    parameters = _parameters(listed)
     new = Declaration(scopes, name, re.sub(r'extern\s*(" *")?', "", before), parameters, template, has_body)
     for index, old in enumerate(found.functions):
         if old.name == name and _identity(old) == _identity(new):

@@ -1,18 +1,20 @@
 """Finds a table that a function reads and that only its caller fills, as in many contest files."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from polycheck.impls.external.native.drivers.scanning import Outline
 
 _UNOWNED = r"(?<![\w.])(?:(?<=this->)|(?<!->))"  # What follows is no field of an argument.
 
 
-def unset(outline: Outline, called: Iterable[str]) -> Iterator[tuple[str, str]]:
+def unset(outline: Outline, called: str, arity: int) -> Iterator[tuple[str, str]]:
     """Each such variable, with a function that sets it. This goes by the text, so it is only a suspicion."""
-    bodies = outline.bodies
+    # An overload that takes less is one that keeps more in variables, and is not the one that is called.
+    own = [body for name, count, body in outline.overloads if name == called and count >= arity]
+    bodies = outline.bodies | ({called: " ".join(own)} if own else {})
     # A constructor may run under an alias or a template's parameter, so all of them count.
-    reached = [name for name in (*called, *outline.run_at_start, *outline.types) if name in bodies]
+    reached = [name for name in (called, *outline.run_at_start, *outline.types) if name in bodies]
     for name in reached:
         reached += [
             word for word in set(re.findall(r"\w+", bodies[name])) if word in bodies and word not in reached
@@ -34,4 +36,5 @@ def _uses(name: str, body: str) -> bool:
 def _sets(name: str, body: str) -> bool:
     assigned = rf"{_UNOWNED}{name}\s*(\[[^;=]*?\]\s*)*(\.\w+\s*)?(([-+*/|&^%]|<<|>>)?=[^=]|\+\+|--)"
     grown = rf"\b{name}\s*\.\s*(resize|push_back|emplace_back|assign)\b|(\+\+|--)\s*{name}\b"
-    return re.search(f"{assigned}|{grown}", body) is not None
+    initialized = rf"^[^{{]*\)\s*[:,]\s*{name}\s*[({{]"
+    return re.search(f"{assigned}|{grown}|(?m:{initialized})", body) is not None

@@ -38,5 +38,22 @@ fn short(a: Vec<Word>, b: Vec<Word>) -> Vec<Word> {
     vec![a[0] * b[3]]
 }
 
+#[derive(Clone, Copy)]
+struct Element(u128);
+const P: u128 = (1 << 89) - 1;
+impl Element { fn new(value: u64) -> Self { Element(value as u128) } }
+impl std::ops::Add for Element { type Output = Self; fn add(self, o: Self) -> Self { Element((self.0 + o.0) % P) } }
+impl std::ops::Sub for Element { type Output = Self; fn sub(self, o: Self) -> Self { self + Element(P - o.0) } }
+impl std::ops::Mul for Element {
+    type Output = Self;
+    fn mul(self, o: Self) -> Self {
+        Element([64, 32, 0].iter().fold(0, |sum, shift| ((sum << 32) + self.0 * ((o.0 >> shift) as u32 as u128)) % P))
+    }
+}
+
+fn horner(c: &[Element], at: Element) -> Element {
+    c.iter().rev().fold(Element((c.len() > 8) as u128), |sum, &term| sum * at + term)
+}
+
 use judge_only::input;
 fn main() { input! { n: usize } }

@@ -1,7 +1,7 @@
 // Describes and passes Rust values whose types only the compiler knows. The layout is that of frame.h.
 extern crate std;
 pub use self::std::prelude::v1::*;
-pub use self::std::{format, mem, slice};
+pub use self::std::{format, mem, slice, sync::OnceLock};
 
 #[repr(C)]
 pub struct Slot { pub data: *const u8, pub count: usize, shape: [i64; 3], twin: i64, object: *const u8 }
@@ -18,6 +18,8 @@ pub type Row = [u64; 4];
 
 pub trait Element: Sized {
     fn row() -> Row;
+    /// The words of -1, in a field that is wider than one.
+    fn wide() -> Option<Wide> { None }
     unsafe fn read(from: &mut *const u8) -> Self;
     fn write(&self, to: &mut Vec<u8>);
 }
@@ -39,6 +41,40 @@ numbers!(b'i', i8 i16 i32 i64 i128 isize);
 numbers!(b'u', u8 u16 u32 u64 u128 usize);
 numbers!(b'f', f32 f64);
 numbers!(b'b', bool);
+
+pub type Wide = [u64; 12];
+pub trait Modint: Sized {
+    fn of(v: u64) -> Self;
+    fn words(z: &Self) -> Wide;
+}
+pub fn minus_one<T: Modint + self::std::ops::Sub<Output = T>>() -> Wide { T::words(&(T::of(0) - T::of(1))) }
+
+pub trait Residue { fn words(&self) -> Wide; }
+macro_rules! residues {
+    ($($t:ty)*) => {$(impl Residue for $t {
+        fn words(&self) -> Wide {
+            let mut words = [0; 12];
+            (words[0], words[1]) = (*self as u64, if mem::size_of::<$t>() > 8 { (*self as u128 >> 64) as u64 } else { 0 });
+            words
+        }
+    })*};
+}
+residues!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+impl<T: Residue> Residue for &T { fn words(&self) -> Wide { T::words(self) } }
+impl Residue for String {
+    fn words(&self) -> Wide {
+        let (text, base) = self.split_once("0x").map_or((&self[..], 10), |(_, digits)| (digits, 16));
+        let mut words = [0; 12];
+        for digit in text.chars().map(|c| c.to_digit(base)).skip_while(Option::is_none).map_while(|d| d) {
+            let mut carry = digit as u128;
+            for word in words.iter_mut() {
+                carry += *word as u128 * base as u128;
+                (*word, carry) = (carry as u64, carry >> 64);
+            }
+        }
+        words
+    }
+}
 
 pub fn times(mut row: Row, count: usize) -> Row { row[2] *= count as u64; row }
 pub fn row_of<S, T: Element>(_: impl Fn(S) -> T) -> Row { T::row() }
@@ -94,12 +130,13 @@ impl Frame {
     pub fn send(&self, index: i64, value: &impl Answer) {
         if let Some(bytes) = value.bytes() { (self.give)(index, bytes.as_ptr(), bytes.len() as i64) }
     }
-    pub fn describe(&self, index: i64, form: u64, is_writable: bool, row: Row) {
+    pub fn describe(&self, index: i64, form: u64, is_writable: bool, row: Row, wide: Option<Wide>) {
         let words = [form, is_writable as u64, row[0], row[1], row[2], 0, 1, row[3]];
-        (self.give)(index, words.as_ptr() as *const u8, 64)
+        (self.give)(index, words.as_ptr() as *const u8, 64);
+        if let Some(last) = wide { self.send(index, &last) }
     }
     pub fn run<R: Answer>(&self, call: impl FnOnce() -> R) {
-        if self.arity < 0 { return self.describe(-1, R::form().0, false, R::form().1); }
+        if self.arity < 0 { return self.describe(-1, R::form().0, false, R::form().1, None); }
         let give = self.give;
         self::std::panic::set_hook(Box::new(move |panic| {
             let said = panic.payload().downcast_ref::<String>().map(|text| &text[..]);

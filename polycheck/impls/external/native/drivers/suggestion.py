@@ -1,0 +1,59 @@
+"""A --call to start from, for a function that cannot be called by its name."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, Need
+from polycheck.impls.external.native.naming import is_named
+
+_PLAN = re.compile(r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|twiddle|param|\bself\b")
+_WHOLE = re.compile(r"(?i)int|long|short|unsigned|size|\b[iu]\d+\b|\bll\b")
+
+
+class Place(NamedTuple):
+    """A parameter, as its declaration reads."""
+
+    name: str
+    type: str
+    is_array: bool
+    is_writable: bool
+    form: str = "{}"  # How an operand is handed to it.
+
+
+def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
+    """What only the user can supply is left as <its name>. The first `taken` operands are used elsewhere."""
+    arrays = [i for i, p in enumerate(places) if p.is_array and not _PLAN.search(f"{p.name} {p.type}")]
+    given = _arrays(places, arrays, list(need.signature.vectors[taken:]))
+    lengths = ["n", "m"][: len(need.signature.vectors) + bool(need.signature.count)]
+    query = [need.signature.query] * bool(need.signature.query)
+    for index, place in enumerate(places):
+        is_whole = _WHOLE.search(place.type) and not place.is_array
+        if index in given or place.is_array:
+            continue
+        if re.search(r"\b_?[bB]ool\b", place.type):
+            given[index] = "true" if re.search(r"(?i)forw|fwd", place.name) else "false"
+        elif is_whole and is_named(place.name, "one"):
+            given[index] = "1"
+        elif is_whole and is_named(place.name, "backward"):
+            given[index] = "0"
+        elif is_whole and MODULUS_NAME.fullmatch(place.name) and place.name != "m":
+            given[index] = "mod"
+        elif is_whole and lengths and is_named(place.name, "length") and not is_named(place.name, "log"):
+            given[index] = lengths.pop(0) + " - 1" * is_named(place.name, "degree")
+        elif query and is_named(place.name, "query"):
+            given[index] = str(query.pop())
+    return ", ".join(given.get(i, f"<{place.name or place.type}>") for i, place in enumerate(places))
+
+
+def _arrays(places: Sequence[Place], arrays: list[int], operands: list[str]) -> dict[int, str]:
+    roles: Mapping[int, str] = {}
+    writable = [index for index in arrays if places[index].is_writable]
+    parts = sum(is_named(places[index].name, "im") for index in arrays) * (operands == ["x"])
+    if parts and len(arrays) > 1:
+        operands = ["x", "out_re", "out_im"] if len(arrays) == 3 else ["re", "im", "out_re", "out_im"]
+    elif len(arrays) > len(operands) and writable:
+        out = next((index for index in writable if is_named(places[index].name, "out")), writable[-1])
+        roles, arrays = {out: "out"}, [index for index in arrays if index != out]
+    roles = {**roles, **dict(zip(arrays, operands, strict=False))}
+    return {index: places[index].form.format(role) for index, role in roles.items()}
