@@ -5,6 +5,7 @@ import pytest
 
 import polycheck
 from tests.faults import parts
+from tests.faults.broken import few_terms
 from tests.faults.parts import P
 
 pytestmark = pytest.mark.usefixtures("no_workers")
@@ -107,3 +108,11 @@ def test_only_the_real_parts_scaled():
     (failure,) = polycheck.check(np.fft.fft, inverse=inverse, op="dft", max_len=32, effort="quick").failures
     assert failure.cause == "missing-scale"
     assert "The imaginary parts are 2 times the right ones" in failure.evidence
+
+
+def test_a_path_for_few_terms_is_no_zero_handling():
+    kernel = few_terms.sparse_path_overwrites_where_terms_meet
+    (result,) = polycheck.check(kernel, op="convolve", mod=P, max_len=100, effort="quick")._whole.results
+    (failure,) = result.failures
+    assert failure.cause is None
+    assert "no operand has more than 8 nonzero values" in failure.observations[0]

@@ -130,3 +130,19 @@ for options in [{}, {"dtype": "complex128"}, {"op": "lagrange", "dtype": "float6
 sys.exit("numba" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_a_small_coefficient_that_is_lost_beside_large_ones_is_noted():
+    a = np.array([1e-20, 1.0, 0.3])
+    assert judged(np.convolve(a, a), a, a, dtype="float64").note is None
+    lossy = judged(np.convolve(a, a) + 1e-17, a, a, dtype="float64")
+    assert (lossy.complaint, "at most 3 digits" in lossy.note) == ("", True)
+
+
+@pytest.mark.parametrize("op", ["dft", "rdft"])
+def test_a_wrong_bin_of_an_array_is_named_by_each_axis(op):
+    contract = OPERATIONS[op].usual(build_contract(op=op, dims=2))
+    call = contract.call(np.zeros(8, contract.dtype), shapes=((2, 4),))
+    bins = np.zeros(call.output_shape, complex)
+    bins[1, 2] = 1
+    assert OPERATIONS[op].judge(bins.ravel(), call, contract).complaint.startswith("output[1, 2] is")

@@ -1,4 +1,4 @@
-"""`--vary`: the same values in other calls, which a Python function's signature invites."""
+"""`--vary`: the same values in other calls, which a kernel's signature invites."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,6 +15,7 @@ from polycheck.impls.kernel import Kernel
 from polycheck.properties.inputs import Effort
 from polycheck.properties.inputs.lengths import length_at_most
 from polycheck.properties.live import Attempt
+from polycheck.properties.operations import OPERATIONS
 
 _LONGEST = {1: 2**12, 2: 32, 3: 12}  # By the number of dimensions.
 _LONGER = (8, 15, 16, 30, 64, 97, 256, 1000, 4096)
@@ -25,7 +26,6 @@ _REFUSALS = ("raised ValueError", "raised TypeError", "raised NotImplementedErro
 
 def variations(checker: Checker, contract: Contract, effort: Effort) -> None:
     kernel = checker.kernel
-    assert isinstance(kernel, PythonKernel)
     for name in contract.vary:
         made = refused = 0
         for call in _calls(kernel, name, contract, effort):
@@ -45,11 +45,13 @@ def variations(checker: Checker, contract: Contract, effort: Effort) -> None:
             checker.notes[f"--vary {name} was not tried, as its signature offers no such parameter"] = None
 
 
-def _calls(kernel: PythonKernel, name: str, contract: Contract, effort: Effort) -> Iterator[Call]:
+def _calls(kernel: Kernel, name: str, contract: Contract, effort: Effort) -> Iterator[Call]:
     for inverse in (False, True)[: 1 + kernel.has_inverse]:
         offered = kernel.variations(contract, inverse)
         if name in offered or name not in _NEED_A_PARAMETER:
             yield from _VARIED[name](_ordinary(contract, effort, inverse), contract)
+            if name == "n" and contract.signature.kind == "series":
+                yield from _other_lengths(_special_series(contract, effort), contract)
         # A batch that is also cut or padded takes a path of its own.
         if name == "axes" and {"n", "axes"} <= offered.keys() & {*contract.vary}:
             for call in _other_lengths([sample(contract, 8, family="uniform", inverse=inverse)], contract):
@@ -57,7 +59,8 @@ def _calls(kernel: PythonKernel, name: str, contract: Contract, effort: Effort) 
 
 
 def _applies(kernel: Kernel, contract: Contract, peers: Sequence[Kernel]) -> bool:
-    if contract.vary and not isinstance(kernel, PythonKernel):
+    is_offered = all(name in kernel.variations(contract) for name in contract.vary)
+    if not is_offered and not isinstance(kernel, PythonKernel):
         raise PolycheckError(f"--vary is for Python functions, and {kernel.name} is not one")
     return bool(contract.vary)
 
@@ -75,6 +78,13 @@ def _ordinary(contract: Contract, effort: Effort, inverse: bool) -> Iterator[Cal
     wanted = [*range(1, effort.pairs_to + 3), *(n for n in _LONGER if n <= longest)]
     for n in sorted({length_at_most(contract, n) for n in wanted}):
         yield sample(contract, n, n * 2 // 3, family="uniform", variant=n, inverse=inverse)
+
+
+def _special_series(contract: Contract, effort: Effort) -> Iterator[Call]:
+    """Leading zeros and special exponents take early exits, each of which must size its own answer."""
+    lengths = {length_at_most(contract, n) for n in (1, 2, 5, 12, 70)[: 3 + effort.shapes]}
+    for n, family in itertools.product(sorted(lengths), OPERATIONS[contract.op].families(contract)):
+        yield sample(contract, n, family=family)
 
 
 def _other_lengths(calls: Iterable[Call], contract: Contract) -> Iterator[Call]:

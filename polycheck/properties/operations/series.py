@@ -49,6 +49,12 @@ class Series(Operation):
 
         return family
 
+    def expected(self, call: Call, contract: Contract) -> Any:
+        return super().expected(contract.resized(call), contract)
+
+    def judge(self, value: Any, call: Call, contract: Contract) -> Judgement:
+        return super().judge(value, contract.resized(call), contract)
+
     def _solve(self, call: Call, contract: Contract) -> Any:
         return self.solve(*call.args, call.mod)
 
@@ -83,12 +89,13 @@ class SeriesSqrt(Series):
         return _led_by(patterns.plain, _no_zeros, True)(draw)
 
     def judge(self, value: Any, call: Call, contract: Contract) -> Judgement:
-        assert call.mod is not None
-        if series.has_sqrt(residues(contract.reordered(call).args[0], call.mod), call.mod):
+        if value is None and not _has_root(call, contract):
+            return Judgement()  # Even if the terms that rule a root out lie past those that are wanted.
+        if _has_root(contract.resized(call), contract):
             if value is None:
                 return Judgement("the kernel says that there is no square root, but there is one")
             return super().judge(value, call, contract)
-        return Judgement() if value is None else Judgement("the kernel gave a square root, but there is none")
+        return Judgement("the kernel gave a square root, but there is none")
 
     def _judge_reading(self, reading: Reading, call: Call, contract: Contract) -> Judgement:
         if self._satisfies_identity(reading, call, contract):
@@ -130,6 +137,11 @@ class SeriesPow(Series):
 
     def plain(self, draw: Draw) -> Call:
         return _power(patterns.plain, points.at(lambda space: space.nearest(3)))(draw)
+
+
+def _has_root(call: Call, contract: Contract) -> bool:
+    assert call.mod is not None
+    return series.has_sqrt(residues(contract.reordered(call).args[0], call.mod), call.mod)
 
 
 def _no_zeros(draw: Draw) -> int:

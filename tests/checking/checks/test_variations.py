@@ -11,6 +11,8 @@ from polycheck.base.errors import PolycheckError
 from polycheck.failures.replay import replay
 from polycheck.failures.witness import load_witness
 from polycheck.impls.runner import Limits
+from tests.faults import algebra
+from tests.faults.parts import P
 
 ALL = "n,axes,strides,threads"
 pytestmark = pytest.mark.usefixtures("no_workers")
@@ -118,3 +120,35 @@ def test_a_pass_names_what_went_untried():
 def test_only_python_functions_can_be_varied():
     with pytest.raises(PolycheckError, match="--vary is for Python functions"):
         polycheck.check("fft-iterative", op="dft", vary="threads")
+
+
+def to_terms(a, deg):
+    return (list(a) + [0] * deg)[:deg]
+
+
+def series(function, op, **options):
+    return check(function, op=op, mod=P, max_len=12, **options)
+
+
+@pytest.mark.parametrize(
+    ("op", "function"),
+    [
+        ("series-inv", lambda a, deg: algebra.inverse(to_terms(a, deg))),
+        ("series-pow", lambda a, k, deg: algebra.power(to_terms(a, deg), k)),
+        ("series-sqrt", lambda a, deg: algebra.sqrt(to_terms(a, deg))),
+        ("series-sqrt", lambda a, deg: None if algebra.sqrt(a) is None else algebra.sqrt(to_terms(a, deg))),
+    ],
+)
+def test_a_series_may_be_asked_for_more_or_fewer_terms(op, function):
+    report = series(function, op, vary="n")
+    assert (report.verdict, "variations" in str(report)) == ("pass", True), str(report)
+
+
+def test_an_early_exit_that_goes_by_the_operands_length():
+    def power(a, k, deg):
+        return [0] * deg if algebra.leading_zeros(a) * k >= len(a) else algebra.power(to_terms(a, deg), k)
+
+    assert series(power, "series-pow").verdict == "pass"
+    witness = load_witness(series(power, "series-pow", vary="n").failures[0].witness)
+    assert witness.calls[-1].size[0] > len(witness.args[0])
+    assert replay(witness, as_kernel(power, {"op": "series-pow", "mod": P}), Limits()).symptom == "wrong"
