@@ -12,6 +12,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from polycheck.cli import main
+from polycheck.impls.external.isolation.nursery import warm_workers
 
 # A first call may compile, and no test here depends on time.
 settings.register_profile(
@@ -24,6 +25,14 @@ settings.register_profile(
 )
 settings.load_profile("suite")
 os.environ[main.DEBUG_VARIABLE] = "1"  # An internal error must not pass for a refusal.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each new process would compile polycheck.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_nursery():
+    """As in one command, the workers of Python kernels are forked, and import nothing again."""
+    with warm_workers():
+        yield
 
 
 @pytest.fixture

@@ -9,8 +9,7 @@ from polycheck.workers.processes import is_alive
 
 
 @pytest.fixture(autouse=True)
-def no_process_is_left(monkeypatch):
-    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # Each new process would compile polycheck.
+def no_process_is_left():
     before = set(psutil.Process().children(recursive=True))
     yield
     assert set(psutil.Process().children(recursive=True)) <= before

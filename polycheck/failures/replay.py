@@ -23,7 +23,8 @@ def replay(witness: Witness, kernel: Kernel, limits: Limits, *, is_same_kernel: 
             contract = infer_convention(live, contract)
             contract.require(witness.calls[-1])
         attempt = live.afresh(witness.calls, contract)
-        for _ in range(_REPEATS_IF_UNSTEADY if witness.cause == "nondeterminism" else 0):
+        is_unsteady = witness.cause == "nondeterminism" or witness.calls[-1].manner == "threads"
+        for _ in range(_REPEATS_IF_UNSTEADY * is_unsteady):
             if attempt.symptom:
                 break
             attempt = live.attempt(witness.calls[-1], contract)

@@ -69,7 +69,7 @@ def checkout(tmp_path, monkeypatch):
 
 
 def test_the_cache_follows_the_content_of_helpers_and_not_their_path(checkout):
-    assert run(checkout("one"), 2)[1:] == [ANSWER]
+    assert run(checkout("one"), 1)[1:] == [ANSWER]
     assert run(checkout("one", sign="-"), 1)[1:] == ["[(0, -2), (1, -4)]"]
     assert run(checkout("one", factor=3), 1)[1:] == ["[(0, 3), (1, 6)]"]
     assert run(checkout("two"), 1) == [ANSWER]

@@ -98,8 +98,8 @@ def test_a_near_miss_is_called_accuracy(slip, is_accuracy):
 
 def test_an_error_made_for_the_screens_points_is_seen(monkeypatch):
     a, b = np.random.default_rng(0).integers(P, size=(2, 2**13))
-    right, points, values = oracles.convolve(a, b, P), [], screen._values
-    monkeypatch.setattr(screen, "_values", lambda ring, c, at: (points.append(at), values(ring, c, at))[1])
+    right, points, values = oracles.convolve(a, b, P), [], screen.Evaluator
+    monkeypatch.setattr(screen, "Evaluator", lambda at, *rest: (points.append(at), values(at, *rest))[1])
     assert not judged(right, a, b, mod=P).complaint
     hidden = [1]
     for point in points[0].tolist():

@@ -8,6 +8,7 @@ import gc
 import importlib
 import os
 import pickle
+import re
 import select
 import signal
 import socket
@@ -24,6 +25,8 @@ from polycheck.base.errors import PolycheckError
 _NUMBER = struct.Struct("q")
 # None may import numpy.random, or every worker would get the same seed.
 _WARMED = ("isolation.worker", "isolation.relay", "python.importing")
+# Variables that a process reads as it starts or imports NumPy. Any other can be set after the fork.
+_READ_EARLY = re.compile(r"PYTHON|LD_|GLIBC|MALLOC|LANG|LC_|TZ|NPY|NUMPY|OPENBLAS|OMP|MKL|COVERAGE")
 
 _open: list["_Nursery"] = []
 
@@ -36,25 +39,33 @@ def worker_environment(own: Mapping[str, str]) -> dict[str, str]:
 @contextmanager
 def warm_workers() -> Iterator[None]:
     """It warms up while the caller goes on. Only Linux can fork safely once NumPy is loaded."""
-    if sys.platform == "linux":
+    outer = len(_open)
+    if sys.platform == "linux" and not _is_warm():
         with suppress(PolycheckError, OSError):
             _open.append(_Nursery())
     try:
         yield
     finally:
-        while _open:
+        while len(_open) > outer:
             _open.pop().close()
 
 
 def forked_keeper(scratch: Path, log: IO[bytes], control: socket.socket) -> "Keeper | None":
     """None if a new interpreter is needed."""
-    if not _open or _open[0].environment != worker_environment({}):
+    if not _is_warm():
         return None
     try:
-        return Keeper(_open[0].requests, scratch, log, control)
+        return Keeper(_open[-1].requests, scratch, log, control)
     except (OSError, EOFError):
         _open.pop().close()
         return None
+
+
+def _is_warm() -> bool:
+    if not _open:
+        return False
+    changed = _open[-1].environment.items() ^ worker_environment({}).items()
+    return not any(_READ_EARLY.match(name) for name, _ in changed)
 
 
 class Keeper:
@@ -69,7 +80,7 @@ class Keeper:
             socket.send_fds(requests, [b"+"], [far.fileno(), log.fileno(), control.fileno()])
         self.stdin = self._link.makefile("wb", buffering=0)
         path = [str(Path(entry).absolute()) for entry in sys.path]
-        self._link.sendall(pickle.dumps((str(Path.cwd()), path, str(scratch))))
+        self._link.sendall(pickle.dumps((str(Path.cwd()), path, str(scratch), worker_environment({}))))
         self.pid = self._number()
 
     def poll(self) -> int | None:
@@ -139,7 +150,9 @@ def _raise_keeper(link: int, log: int, control: int) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     os.set_inheritable(link, False)
     lifeline = os.fdopen(link, "rb")
-    folder, sys.path[:], scratch = pickle.load(lifeline)
+    folder, sys.path[:], scratch, environment = pickle.load(lifeline)
+    os.environ.clear()
+    os.environ.update(environment)
     os.chdir(folder)
     if (keeper := os.fork()) == 0:
         _keep(lifeline, log, control, scratch)
