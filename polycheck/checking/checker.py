@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from polycheck.checking.faults import Faults
+from polycheck.checking.ration import Ration
 from polycheck.checking.settings import Settings
 from polycheck.checking.survey import Surveyor, cell_of
 from polycheck.checking.tally import Tally
@@ -47,7 +48,7 @@ class Checker:
         self.live, self.settings, self.peers = live, settings, peers
         self.contracts = kernel.contracts_for(op)
         self.tallies: dict[Contract, Tally] = {}  # By the contract as it was declared.
-        self.faults = Faults()
+        self.faults, self.ration = Faults(), Ration(kernel, settings)
         self.failures = self.faults.failures
         self.surveyor = Surveyor(settings.survey) if settings.survey else None
         self.notes: dict[str, None] = {}
@@ -93,7 +94,7 @@ class Checker:
 
     def can_run(self, call: Call) -> bool:
         """False for a call that would only repeat a known fault, or a known timeout."""
-        return self._is_in_reach(call) and not self.faults.spoiling(call)
+        return self._is_in_reach(call) and not self.faults.spoiling(call) and self._affords(call)
 
     def test(self, call: Call, contract: Contract, case: Case | None = None) -> None:
         """Make the call and judge it by the oracle."""
@@ -104,7 +105,7 @@ class Checker:
             self.faults.saw(contract, case, spoiled)
         if self.surveyor and (costly := next((s for s in spoiled if s.is_costly), None)):
             self.surveyor.hidden = self.failures[costly.fault].symptom
-        elif not spoiled or self.surveyor:
+        elif self.surveyor or (not spoiled and self._affords(call)):
             attempt = self._attempt(call, contract)
             self.count(attempt, case)
             if attempt.symptom:
@@ -169,6 +170,9 @@ class Checker:
         if (now := time.monotonic()) >= self._next_report:
             self._next_report = now + _REPORT_SECONDS
             report(f"{self.kernel.name}: {text}")
+
+    def _affords(self, call: Call) -> bool:
+        return not self.failures or self.ration.take(call)
 
     def _is_in_reach(self, call: Call) -> bool:
         self.tell(f"{self.property_name}, length {call.length}")

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from polycheck.checking.beyond import note_on_large_queries
 from polycheck.checking.checker import Checker, OnFailure, Stop
 from polycheck.checking.checks import CHECKS
 from polycheck.checking.checks.base import Check
@@ -104,6 +105,16 @@ class _Run:
             if not self._has_stopped:
                 self._under(declared, checks)
         self._checker.show_news()
+        if task.settings.investigates and not (task.only or task.case):
+            self._look_beyond()
+
+    def _look_beyond(self) -> None:
+        checker, live = self._checker, self._checker.live
+        # Only a call in another process can be stopped.
+        if checker.is_unhindered and live.can_restart and "query_range" in checker.kernel.assumed:
+            with live.unfollowed():
+                if note := note_on_large_queries(live, checker.fitted(checker.contracts[0])):
+                    checker.notes[note] = None
 
     def _under(self, declared: Contract, checks: Sequence[Check]) -> None:
         checker = self._checker
@@ -181,6 +192,7 @@ def result_of(checker: Checker, op: str, start: float, at_best: str = "pass") ->
         *checker.kernel.notes,
         *checker.live.notes,
         *checker.notes,
+        *checker.ration.notes,
         *(["changes its arguments, which is no fault"] if checker.live.mutates else []),
     ]
     notes += [r.reason for r in results if r.verdict == "inconclusive" and r.reason][:1]

@@ -2,9 +2,11 @@
 
 import pytest
 
+import polycheck
 from polycheck.api.check import as_kernel
 from polycheck.checking.beyond import note_on_large_queries
 from polycheck.impls.runner import Limits
+from polycheck.properties.live import LiveKernel
 from tests.faults import algebra
 from tests.faults.parts import P
 
@@ -23,12 +25,19 @@ def node_test_before_reduction(ys, k):
     [
         (shift_wraps, {"op": "series-pow"}, True),
         (node_test_before_reduction, {"op": "lagrange-consecutive"}, True),
-        (shift_wraps, {"op": "series-pow", "query_range": (0, 100)}, False),
         (lambda a, k: algebra.power(a, k), {"op": "series-pow"}, False),
         (lambda a, k: algebra.power(a, k % 2**31), {"op": "series-pow"}, False),
     ],
 )
 def test_only_a_kernel_that_mostly_takes_them_is_told_where_it_does_not(function, options, is_noted):
     kernel = as_kernel(function, options | {"mod": P})
-    note = note_on_large_queries(kernel, kernel.contracts[0], Limits())
+    with LiveKernel(kernel.open(Limits())) as live:
+        note = note_on_large_queries(live, kernel.contracts[0])
     assert ("--query-range 0:10^18" in (note or "")) == is_noted
+
+
+@pytest.mark.parametrize("stated", [None, (0, P - 1)])
+def test_a_range_that_was_stated_is_not_looked_past(stated, folder):
+    options = {"op": "series-pow", "mod": P, "max_len": 3, "query_range": stated}
+    report = polycheck.check(shift_wraps, effort="quick", isolate=True, **options)
+    assert (report.verdict, "beyond the contract it is" in str(report)) == ("pass", stated is None)
