@@ -38,6 +38,6 @@ def test_only_a_kernel_that_mostly_takes_them_is_told_where_it_does_not(function
 
 @pytest.mark.parametrize("stated", [None, (0, P - 1)])
 def test_a_range_that_was_stated_is_not_looked_past(stated, folder):
-    options = {"op": "series-pow", "mod": P, "max_len": 3, "query_range": stated}
+    options = {"op": "series-pow", "mod": P, "min_len": 33, "max_len": 33, "query_range": stated}
     report = polycheck.check(shift_wraps, effort="quick", isolate=True, **options)
     assert (report.verdict, "beyond the contract it is" in str(report)) == ("pass", stated is None)
