@@ -48,7 +48,7 @@ class Checker:
         self.live, self.settings, self.peers = live, settings, peers
         self.contracts = kernel.contracts_for(op)
         self.tallies: dict[Contract, Tally] = {}  # By the contract as it was declared.
-        self.faults, self.ration = Faults(), Ration(kernel, settings)
+        self.faults, self.ration = Faults(looks_past_slight=not settings.survey), Ration(kernel, settings)
         self.failures = self.faults.failures
         self.surveyor = Surveyor(settings.survey) if settings.survey else None
         self.notes: dict[str, None] = {}
@@ -100,7 +100,7 @@ class Checker:
         """Make the call and judge it by the oracle."""
         if not self._is_in_reach(call):
             return
-        spoiled = self.faults.spoiling(call)
+        spoiled = [known for known in self.faults.spoiling(call) if not known.is_slight]
         if case and self.failures and not self.surveyor:
             self.faults.saw(contract, case, spoiled)
         if self.surveyor and (costly := next((s for s in spoiled if s.is_costly), None)):
@@ -137,9 +137,15 @@ class Checker:
         if not self.settings.investigates:
             self.failures.append(self.failure_from(Finding((attempt.call,), attempt, None)))
             raise Stop
-        finding = self._investigate(attempt, history, shrinks)
-        if finding is None:
+        lenient = self.faults.leniently(attempt)
+        finding = self._investigate(lenient, history, shrinks) if lenient.symptom else None
+        if lenient.symptom and finding is None:
             self.advice[f"once, and not again in a fresh run, {attempt.complaint}"] = None
+            return None
+        if finding and lenient is not attempt:
+            finding = self.faults.strictly(finding, attempt.contract)
+        if finding is None:
+            self.met_known_fault = True
             return None
         known = self.faults.repeated_by(finding)
         self.met_known_fault |= known is not None
@@ -263,7 +269,11 @@ class Checker:
         self.faults.symptoms.add(attempt.symptom)
         limits = self.settings.limits
         # Shrinking must not slide into a fault that is known already.
-        others = [spoiled for spoiled in self.faults.spoiled if not spoiled.touches(attempt.call)]
+        others = [
+            spoiled
+            for spoiled in self.faults.spoiled
+            if not (spoiled.is_slight or spoiled.touches(attempt.call))
+        ]
 
         def is_allowed(call: Call) -> bool:
             return self.contract_of(call) is not None and not any(other.touches(call) for other in others)

@@ -13,6 +13,7 @@ from polycheck.failures.measuring.relations import Likeness
 from polycheck.failures.shrink import Calls
 from polycheck.failures.witness import Witness
 from polycheck.impls.target import Target
+from polycheck.properties.judging.tolerances import unit_roundoff
 from polycheck.properties.live import Attempt
 
 # Each of these shows in several ways, as lengths and values grow.
@@ -35,6 +36,7 @@ class Finding:
     observations: tuple[str, ...] = ()
     traced_to: str | None = None
     has_far_worse: bool = False  # Its own error is slight, and that of other inputs is not.
+    is_past_slight: bool = False  # It was studied with the errors of an earlier, slight fault let pass.
 
     @property
     def cause(self) -> str | None:
@@ -50,6 +52,14 @@ class Finding:
         """The class of inputs that the fault spoils, if some lie outside it. The check goes on with those."""
         return self.extent.holds if self.extent and self.extent.is_bounded else None
 
+    @property
+    def slight_error(self) -> float | None:
+        """The relative error, if the failure is one of a float's last digits."""
+        is_slight = self.extent and self.extent.probe.is_barely_wrong
+        if not is_slight or self.is_past_slight or self.cause in ("printed-digits", "dynamic-range"):
+            return None  # Those two causes make gross errors too, on smaller values.
+        return (self.attempt.judgement.error or 0) * unit_roundoff(self.attempt.contract)
+
     def repeats(self, earlier: "Finding") -> bool:
         """Whether this may be the earlier fault again, met outside the class that was measured for it.
 
@@ -60,6 +70,8 @@ class Finding:
         if self.cause and earlier.cause:
             causes = {self.cause, earlier.cause}
             return len(causes) == 1 or any(causes <= kin for kin in _KINSHIPS)
+        if self.is_past_slight and earlier.slight_error is not None:
+            return False
         if (
             earlier.cause in _SHOWS_AS_ANYTHING
             or earlier.explains(self.attempt)

@@ -97,12 +97,6 @@ class Probe:
     def is_spent(self) -> bool:
         return self._tries <= 0 or self._seconds <= 0
 
-    def hides_another_fault(self, call: Call) -> bool:
-        """At its lengths a trial hung, or plain values failed with another symptom."""
-        plain = self._drawn.get(("plain", shape_of(call), 0))
-        symptom = self.ledger[plain].symptom if plain in self.ledger else None
-        return sum(lengths_of(call)) >= self._too_long or symptom not in (None, self.failure.symptom)
-
     def attempt(self, call: Call, under: Contract | None = None) -> Attempt | None:
         """None if the call is outside the contract, inside an earlier fault's class, or too costly."""
         if call in self.ledger:

@@ -175,7 +175,10 @@ def test_a_slight_error_on_the_smallest_input_does_not_hide_a_gross_one():
     def unstable(x):
         return np.fft.fft(x) * (1 + 1e-15 * 2.0 ** len(x) * np.cos(np.arange(len(x))))
 
-    assert "other inputs are far worse: one of length 32" in seen(unstable, **DFT | {"max_len": 32})
+    (result,) = polycheck.check(unstable, effort="quick", **DFT | {"max_len": 32})._whole.results
+    slight, gross = result.failures
+    assert "other inputs are far worse: one of length 32" in slight.observations[-1]
+    assert len(gross.smallest.args[0]) > 24
 
 
 def test_a_slight_error_that_stays_slight_is_not_called_worse():

@@ -74,3 +74,15 @@ def test_a_slight_error_does_not_hide_a_breakdown_on_longer_inputs():
 
     (result,) = polycheck.check(fft, op="dft", max_len=128, effort="quick")._whole.results
     assert {failure.symptom for failure in result.failures} == {"wrong", "exception"}
+
+
+def test_a_slight_error_does_not_hide_a_gross_one_among_its_own_inputs():
+    def fft(x):
+        bins = np.fft.fft(x) * (1 + 1e-11 * np.sin(np.arange(len(x))))
+        return bins.conj() if len(x) == 23 else bins
+
+    slight, gross = failures(fft, op="dft", lengths="any", max_len=32, effort="quick")
+    assert (len(slight.smallest.args[0]), len(gross.smallest.args[0])) == (2, 23)
+    assert gross.smallest.contract == slight.smallest.contract
+    assert "up to 1e-06 count as right" in gross.observations[0]
+    assert "only 23" in gross.observations[1]

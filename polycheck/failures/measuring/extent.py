@@ -65,8 +65,6 @@ class Extent:
         return not self.is_by_length and (not self.topics or MAGNITUDE in self.topics)
 
     def holds(self, call: Call) -> bool:
-        if self.probe.is_barely_wrong and self.probe.hides_another_fault(call):
-            return False
         if self._is_one_way and call.inverse != self.probe.call.inverse:
             return False
         if self._is_by_manner and _manner_of(call) != _manner_of(self.probe.call):
