@@ -141,7 +141,8 @@ class Investigation:
             )
         if live.can_restart and live.afresh(calls[-1:], attempt.contract, self._timeout).symptom:
             return None
-        changed = ", which used another modulus" if calls[-2].mod != calls[-1].mod else ""
+        which = "which" if len(calls) == 2 else "the last of which"
+        changed = f", {which} used another modulus" if calls[-2].mod != calls[-1].mod else ""
         before = "the call before it" if len(calls) == 2 else f"the {len(calls) - 1} calls before it"
         return Explanation(
             "stale-state", f"The last call is right on its own, and fails after {before}{changed}."

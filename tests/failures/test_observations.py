@@ -205,3 +205,17 @@ def test_the_inverse_is_not_called_right_for_passing_inputs_that_the_forward_pas
     said = "\n".join(result.failures[0].observations)
     assert "with this input cut or repeated" in said
     assert "fails too" in said
+
+
+def test_stray_bits_are_no_multiple_of_the_right_value():
+    said = seen(lambda x: np.full(len(x), 6.9e-310, complex), **DFT | {"max_len": 4})
+    assert "wrong at all 4 lengths" in said
+    assert "times the right" not in said
+
+
+def test_limbs_that_are_printed_without_their_leading_zeros():
+    def times(x, y):
+        high, low = divmod(x * y, 10**9)
+        return int(f"{high}{low}")
+
+    assert "but for some zeros that are left out" in seen(times, op="multiply", unsigned=True, max_len=64)

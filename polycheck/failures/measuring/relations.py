@@ -23,6 +23,7 @@ _EXAMINED = 8
 _LARGEST_EXAMINED = 2**14
 _INEXACT = 1e-3  # A relative error below this looks like lost accuracy.
 _NEAR_A_SHIFT = 0.1
+_LARGEST_FACTOR = 2.0**128  # Past it lie stray bits, such as a pointer read as a float.
 _EACH = "each wrong value "
 _Relation = Callable[[Sample], str | None]
 
@@ -76,6 +77,8 @@ def factor_of(sample: Sample, got: Vector, right: Vector) -> Any:
         return None
     if is_float(right):
         ratio = complex(top / base)
+        if not 1 / _LARGEST_FACTOR < abs(ratio) < _LARGEST_FACTOR:
+            return None
         factor: Any = ratio.real if abs(ratio.imag) < 1e-3 * abs(ratio) else ratio
         if sample.attempt.contract.domain == "fixed" and isinstance(factor, float) and factor > 0:
             shift = 2.0 ** round(math.log2(factor))  # A ratio of rounded numbers is only near it.
@@ -276,6 +279,14 @@ def _top_lost(sample: Sample) -> str | None:
     )
 
 
+def _zeros_left_out(sample: Sample) -> str | None:
+    if sample.call.signature.kind != "integer":
+        return None
+    got, right = (gmpy2.mpz(value).digits() for value in sample.pairs[0])
+    fits = len(got) < len(right) and got.replace("0", "") == right.replace("0", "")
+    return "it has the right decimal digits, but for some zeros that are left out" if fits else None
+
+
 def _carries(sample: Sample) -> str | None:
     """A lost carry takes one unit off one limb, in a binary base or a decimal one."""
     if sample.call.signature.kind != "integer":
@@ -339,6 +350,7 @@ _OF_WRONG_VALUES: tuple[_Relation, ...] = (
     functools.partial(_offset, True),
     _constant,
     _top_lost,
+    _zeros_left_out,
     _carries,
 )
 _OF_THE_ERRORS: tuple[_Relation, ...] = (
