@@ -347,10 +347,10 @@ _OF_WRONG_VALUES: tuple[_Relation, ...] = (
     _mapped("the right one with its real and imaginary parts swapped", lambda v: 1j * v.conj(), True),
     _unreduced,
     *(functools.partial(relation, by_n) for relation in (_scaled, _one_part) for by_n in (False, True)),
+    _zeros_left_out,
     functools.partial(_offset, True),
     _constant,
     _top_lost,
-    _zeros_left_out,
     _carries,
 )
 _OF_THE_ERRORS: tuple[_Relation, ...] = (
