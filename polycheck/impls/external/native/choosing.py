@@ -19,6 +19,7 @@ from polycheck.impls.runner import Mishap
 
 Ask = Callable[[Exchange], Reply | Mishap]
 _MOST_TRIED = 60
+_FAR_FETCHED = 5  # A reading that costs this much is trusted only if it is right.
 _MOST_HANGING = 6
 _CONVINCING = 0.95
 _LONGEST_OWN = 2**15
@@ -95,7 +96,11 @@ def choose(
     if evidence is not None and min(evidence) < _CONVINCING:
         unused = driver.initializers[:1] if not driver.target.setup else ()
         is_plausible = _is_plausible(evidence)
-        if doubts or (not is_plausible and (unused or not _is_evident(first))):
+        if (
+            doubts
+            or (is_plausible and best.reading.cost >= _FAR_FETCHED)
+            or (not is_plausible and (unused or not _is_evident(first)))
+        ):
             why = f"no way of calling it that was tried gives {contract.title()} on small inputs"
             message = unfit(driver.target.text, best.function.shown, driver.example(best.need), why)
             advice = doubts[:3] or [f"If `{name}` must run first, add --setup" for name in unused]

@@ -34,12 +34,15 @@ _WORDS = (
     ("series-pow", r"pow"),
     ("series-inv", r"inv"),
 )
+_BIG = r"big_?(u?int|num)|\b(bn|mp[zn]?)_"
 
 
 def by_name(name: str, ops: Iterable[str] = SIGNATURES, around: str = "") -> list[str]:
     """The operations, with those that the name suggests first; or else the names `around` it do."""
     named = [op for op, words in _WORDS if re.search(words, name, re.IGNORECASE)]
     named = named or [op for op, words in _WORDS if re.search(words, around, re.IGNORECASE)]
+    if "multiply" in named and re.search(_BIG, around, re.IGNORECASE):
+        named.insert(0, "multiply")
     return [op for op in dict.fromkeys([*named, *SIGNATURES]) if op in ops]
 
 

@@ -74,6 +74,8 @@ class FunctionKernel(NativeKernel):
         ops = fitting.by_name(
             str(self.driver.symbol).rpartition("::")[2], around=re.split(r"[/\\]", self.name)[-1]
         )
+        if ops[0] == "multiply" and self._plan("multiply"):
+            return "multiply", "convolve"
         need = fitting.usual_needs(ops[0])[0]
         shown = []
         for function in self.driver.functions(need):
@@ -248,7 +250,9 @@ class FunctionRunner(Runner):
                 *((p.function.binary, p.function.symbol) for p in self._plans.values()),
             ]
             loader = pickle.dumps(functools.partial(Host, list(dict.fromkeys(known))))
-            self._supervisor = Supervisor(kernel.name, loader, self._limits, kernel.driver.environment)
+            self._supervisor = Supervisor(
+                kernel.name, loader, self._limits, kernel.driver.environment or None
+            )
         reply: Reply | Mishap = self._supervisor.ask(request, timeout, values)
         return reply
 

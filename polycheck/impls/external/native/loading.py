@@ -10,7 +10,7 @@ from polycheck.impls.external.native.drivers.built import BuiltDriver
 from polycheck.impls.external.native.drivers.c import CDriver
 from polycheck.impls.external.native.drivers.cxx import CxxDriver
 from polycheck.impls.external.native.drivers.driver import BuildError
-from polycheck.impls.external.native.drivers.rust import RustDriver
+from polycheck.impls.external.native.drivers.rust.calls import RustDriver
 from polycheck.impls.external.native.kernel import FunctionKernel
 from polycheck.impls.external.native.toolchain import CXX, RUST, C, is_header, language_of
 from polycheck.impls.kernel import Kernel

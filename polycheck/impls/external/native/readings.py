@@ -269,6 +269,8 @@ def _other_roles(parameter: Parameter, need: Need) -> dict[str, int]:
     is_integer = parameter.kind in "iu"
     if parameter.kind == "b":
         return {"flag": 0, "zero": 2, "one": 3} if signature.is_transform else {"zero": 0, "one": 1}
+    if parameter.name in ("one", "zero"):
+        return {parameter.name: 0}
     if _named(parameter, "one") and is_integer:
         return {"one": 0}
     if signature.query and (not need.is_pointwise or _suits(parameter, POINT, need)):

@@ -146,7 +146,8 @@ def test_an_output_that_must_start_as_zeros_is_noted(name, is_noted):
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("execute", DFT, r"(?s)void execute\(const plan \*p, .*--call 'execute\("),
+        ("execute", DFT, r"(?s)void execute\(const plan \*p, .*--call 'execute\(<p>, x, out\)"),
+        ("factored", DFT, r"--call 'factored\(x, n, <n1>, <n2>\)"),
         ("checksum", {}, r"(?s)no way of calling it that was tried.*void checksum\(int \*a.*--call"),
         ("needs_tables", {}, "It reads scale, which only init_tables sets; do that in --setup"),
         ("global_length", DFT, "is told no length"),

@@ -14,6 +14,7 @@ from polycheck.impls.external.native.drivers.family import (
 )
 from polycheck.impls.external.native.drivers.project import own_lines
 from polycheck.impls.external.native.drivers.scanning import Declaration, Declared
+from polycheck.impls.external.native.drivers.suggestion import Place
 from polycheck.impls.external.native.function import Function
 from polycheck.impls.external.native.toolchain import C
 
@@ -76,6 +77,10 @@ class CDriver(FamilyDriver):
                 return Declared(re.sub(r"\bconst\b", "", taker.renamed(role)), role)
         number = "char" if need.op == "multiply" else NUMBERS[need.number]
         return Declared(f"{number} {'_Complex' * (need.is_float and need.is_complex(role))} *{role}", role)
+
+    def _place(self, one: Declared) -> Place:
+        place = super()._place(one)
+        return place._replace(is_array=place.is_array and self._leaves(one) is not None)
 
     def _typedef(self, parameter: Declared, name: str) -> str:
         text = re.sub(r"\bregister\b", "", parameter.renamed(name))

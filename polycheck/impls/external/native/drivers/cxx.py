@@ -152,7 +152,12 @@ class CxxDriver(FamilyDriver):
             )
         else:
             callee = f"{path}::{name}"
-        return self.built(self._forwarding(need, types, caller, callee), need, declared)
+        function = self.built(self._forwarding(need, types, caller, callee), need, declared)
+        if element.startswith("std::complex") and not all(
+            p.form for p in function.parameters[: function.required]
+        ):
+            raise BuildError(driver.unfit(self.target.text, str(declared), self.example(need)))
+        return function
 
     def _forwarding(self, need: Need, types: str, caller: str, callee: str) -> str:
         listed = "auto &pc_self, " * caller.startswith("method") + "auto &&...pc_x"
@@ -184,7 +189,7 @@ class CxxDriver(FamilyDriver):
             ]
             takes_modulus = "mod" in driver.names_in(code)
             plain = [*own[:1] * (not need.is_float and not takes_modulus), *_elements(need, True, first)]
-            plain += ["int", "unsigned", "double", "unsigned long long"] * (need.dtype is None)
+            plain += ["unsigned", "double", "unsigned long long"] * (need.dtype is None)
         usual = _elements(need, True, out)[:1] * need.signature.takes_real
         taken = [(element, [*taken_as(out), *usual, element][0]) for element in taken_as(first)]
         return [*taken, *((element, [*usual, element][0]) for element in dict.fromkeys(plain))]
@@ -319,7 +324,9 @@ def _elements(need: Need, takes_modulus: bool, role: str = "x") -> list[str]:
     number = NUMBERS[need.number] if need.dtype or (need.mod or 0) >= 2**63 else "long long"
     if need.is_float:
         return [f"std::complex<{number}>", number, _MODINT] if need.is_complex(role) else [number]
-    return [_MODINT, number] if need.mod and not takes_modulus else [number, _MODINT]
+    # A library's own types may convert from some integers only.
+    others = [NUMBERS["int64"], "int"] * (number == "long long")
+    return [_MODINT, number, *others] if need.mod and not takes_modulus else [number, *others, _MODINT]
 
 
 def _argument(parameter: Declared, declared: Declaration, need: Need, element: str) -> str:

@@ -195,7 +195,9 @@ class Driver(ABC):
         stored = binary.with_suffix(".rows")
         if not stored.exists():
             loader = pickle.dumps(functools.partial(Host, [(binary, None)]))
-            with closing(Supervisor(self.target.text, loader, self.limits, self.environment)) as worker:
+            with closing(
+                Supervisor(self.target.text, loader, self.limits, self.environment or None)
+            ) as worker:
                 reply = worker.ask(Request(binary, None, mod=min(need.mod or DEFAULT_MOD, DEFAULT_MOD)))
             if isinstance(reply, Mishap):
                 raise PolycheckError(f"cannot load {self.target.text}: it {reply.summary} while loading")

@@ -11,6 +11,7 @@ from polycheck.impls.external.native.drivers.project import Project, own_lines
 from polycheck.impls.external.native.drivers.scanning import Declaration, Declared
 from polycheck.impls.external.native.function import Function, Parameter
 from polycheck.impls.external.native.host import RESULT
+from polycheck.impls.external.native.naming import is_named
 from polycheck.impls.external.native.toolchain import CXX, Language
 from polycheck.impls.runner import Limits
 from polycheck.impls.target import Target
@@ -81,6 +82,7 @@ class FamilyDriver(Driver):
     def _place(self, one: Declared) -> suggestion.Place:
         is_pointer = "*" in one.type or "[" in one.type
         is_array = is_pointer or re.search(r"(?i)[<&]|vec|array|poly|^v[a-z]{1,2}$", one.type) is not None
+        is_array &= is_pointer or not is_named(one.name, "flag") or len(one.name) == 1
         is_writable = (is_pointer or "&" in one.type) and not re.search(r"\bconst\b[^*]*[*&\[]", one.type)
         form = "{}.data()" if is_pointer and self.language == CXX else "{}"
         return suggestion.Place(one.name, one.type, is_array, is_writable, form)

@@ -1,6 +1,5 @@
 """What snippets from a contest notebook take for granted."""
 
-import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from polycheck.impls.external.native.drivers import scanning
 from polycheck.impls.external.native.drivers.driver import packaged
+from polycheck.impls.external.native.drivers.neighbours import repository_of
 from polycheck.impls.external.native.toolchain import CXX, Language, language_of
 
 HEADERS = "the standard headers"
@@ -73,6 +73,10 @@ def _definitions(language: Language) -> dict[str, str]:
     return {name: text.format(name) for names, text in table.items() for name in names.split()}
 
 
+def missing_names(complaints: str) -> list[str]:
+    return list(dict.fromkeys(first or second for first, second in _COMPLAINTS.findall(complaints)))
+
+
 def stand_in_modint(code: str) -> str:
     """Its residue has the name by which the code most often reads one."""
     field = max(("x", "v", "_v", "value"), key=lambda name: len(re.findall(rf"\.\s*{name}\b(?!\s*\()", code)))
@@ -119,9 +123,13 @@ class Notebook:
             parts.append(f"{', '.join(borrowed)} from {shown(self._template)}")
         return f"it does not compile on its own, so these were supplied: {'; '.join(parts)}"
 
+    def withdraw_modint(self) -> None:
+        """Another file has joined, which may bring the notebook's own."""
+        self.supplied = [name for name in self.supplied if name not in MODULAR]
+
     def supply(self, complaints: str, code: str) -> bool:
         """Adds what the complaints about the preprocessed `code` name. False if there is nothing to add."""
-        named = {first or second for first, second in _COMPLAINTS.findall(complaints)}
+        named = missing_names(complaints)
         if not named:
             return False
         if not self.supplied:
@@ -169,10 +177,7 @@ class Notebook:
 
 
 def _template_near(source: Path) -> Path | None:
-    """Within its repository, or else within the folder above its own."""
-    homes = source.parents[:4]
-    top = next((index for index, home in enumerate(homes) if os.path.lexists(home / ".git")), 1)
-    for home in homes[: top + 1]:
+    for home in repository_of(source):
         with suppress(OSError):
             for file in sorted([*home.glob("[Tt]emplate*.*"), *home.glob("*/[Tt]emplate*.*")]):
                 if file != source and language_of(file) == CXX and file.is_file():

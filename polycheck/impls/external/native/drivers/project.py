@@ -14,9 +14,9 @@ from polycheck.base.cache import cache_folder
 from polycheck.base.errors import PolycheckError
 from polycheck.contract.contract import DEFAULT_MOD
 from polycheck.impls.external.native import toolchain
-from polycheck.impls.external.native.drivers import precompiled, scanning, siblings
+from polycheck.impls.external.native.drivers import neighbours, precompiled, scanning, siblings
 from polycheck.impls.external.native.drivers.driver import BuildError, Mended, compiled_once, statements
-from polycheck.impls.external.native.drivers.notebook import Notebook
+from polycheck.impls.external.native.drivers.notebook import MODULAR, Notebook, missing_names
 from polycheck.impls.external.native.drivers.preprocessing import preprocess
 from polycheck.impls.external.native.toolchain import CXX, Language, Toolchain
 from polycheck.impls.external.sources import Sources, shown_paths
@@ -29,11 +29,20 @@ _LINKED = ("-shared", "-Wl,-dead_strip" if sys.platform == "darwin" else "-Wl,--
 _OUR_REMARKS = re.compile(
     r"(?m)^(<polycheck>:(?!.*(error|undefined)).*|.*from <polycheck>.*|.*expansion of macro 'PC_.*)\n"
 )
+# Warnings, and the standard library's account of itself, each with the lines that it quotes.
+_NOISE = re.compile(
+    r"(?m)^(.*: warning: .*|(In file included from | +from )?/usr/(include|lib)/(?!.*error: ).*)\n"
+    r"( +(\d+ )?\|.*\n)*"
+)
 _REDEFINED = re.compile(
-    r"^(.+?):(\d+):\d+: error: (?:redefinition of|conflicting declaration) '[^'\n]*?(\w+)'.*\n(?:.*\n){0,8}?"
+    r"^(.+?):(\d+):\d+: error: (?:redefinition of|conflicting declaration)"
+    r" '(?:using (?=\w+ =)|[^'\n]*?)(\w+)(?:'| =).*\n(?:.*\n){0,8}?"
     r"(.+?):(\d+):\d+: note: (?:previous|.*previously)",
     re.MULTILINE,
 )
+_CONSTANT = re.compile(rb"\s*(static\s+)?const[^;=]*=[^;]*;\s*(//.*)?$")
+_ALIAS = re.compile(rb"\s*(typedef\b|using\s+\w+\s*=)[^;]*;\s*(//.*)?$")
+_MOST_NEIGHBOURS = 5
 
 
 def own_lines(flag: str, code: str) -> str:
@@ -53,18 +62,23 @@ class Project:
         if any('"' in directive for directive in directives) or not self._is_as_on_disk():
             tools = replace(tools, cflags=(*tools.cflags, f"-iquote{source.parent}"))
         self._directives = own_lines("--setup", "\n".join(directives))
-        text = self._directives + self._include()
-        phrases = [phrase for phrase in (symbol, target.call, target.inverse_call) if phrase]
-        self.seen = preprocess(text, phrases, tools, self.folder, source.parent)
+        self._phrases = [phrase for phrase in (symbol, target.call, target.inverse_call) if phrase]
+        self._neighbours: list[Path] = []  # Files that are included first, for what they define.
+        self._notes: list[str] = []
+        self._read(tools)
         self.symbol = self.expanded(symbol or "")
-        self.tools = self.seen.tools
-        self._carry([*self.seen.files, *toolchain.existing_files(self.folder, tools.cflags)])
-        self.outline = scanning.outline(self.seen.own + self.seen.installed * self.is_installed)
         self.standard = self.tools.standards[0]
         self.notebook = Notebook(source, language)
         self.siblings: list[Path] = []
-        self._notes = [f"{self._shown(root)} was put on the include path" for root in self.seen.roots]
         self._is_sound = False  # It is known to compile on its own.
+
+    def _read(self, tools: Toolchain) -> None:
+        text = self._directives + self._include(as_on_disk=bool(self._neighbours))
+        self.seen = preprocess(text, self._phrases, tools, self.folder, self.source.parent)
+        self.tools = self.seen.tools
+        self._carry([*self.seen.files, *toolchain.existing_files(self.folder, tools.cflags)])
+        self.outline = scanning.outline(self.seen.own + self.seen.installed * self.is_installed)
+        self._notes += [f"{self._shown(root)} was put on the include path" for root in self.seen.roots]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -111,7 +125,7 @@ class Project:
             or self._find_standard(mod)
         ):
             raise Mended
-        lines = toolchain.first_errors(self.located(_OUR_REMARKS.sub("", made)))
+        lines = toolchain.first_errors(self.located(_OUR_REMARKS.sub("", _NOISE.sub("", made))))
         if siblings.undefined(made):
             lines.append("Name the library or the source that defines it, as in --cflags=-lfftw3")
         raise BuildError("\n".join([f"cannot build {self.source.name}:", *lines]))
@@ -122,10 +136,13 @@ class Project:
     def _shown(self, path: Path) -> str:
         return os.path.relpath(path, self.folder)
 
-    def _include(self) -> str:
+    def _include(self, as_on_disk: bool = False) -> str:
         if self.is_installed:
             return f"#include <{self._shown(self.source)}>"
-        return f'#include "{self.sources.place(self.source)[0]}"'
+        files = [*self._neighbours, self.source]
+        return "\n".join(
+            f'#include "{file}"' for file in (files if as_on_disk else self.sources.place(*files))
+        )
 
     def _is_as_on_disk(self) -> bool:
         return self.is_installed or self.sources.place(self.source) == [self.source]
@@ -176,20 +193,40 @@ class Project:
     def _mend(self, complaints: str) -> bool:
         """Complaints about the driver alone mean that a way of calling is wrong, not the file."""
         own = re.findall(r"(?m)^(?!<polycheck>)\S.*:\d+: error.*", complaints)
-        return self.notebook.supply("\n".join(own), self.seen.own) or self._move_constant(complaints)
+        said = "\n".join(own)
+        return (
+            self.notebook.supply(said, self.seen.own)
+            or self._move_constant(complaints)
+            or self._add_neighbour(said)
+        )
+
+    def _add_neighbour(self, complaints: str) -> bool:
+        """A notebook's user pastes one snippet after those that it builds on."""
+        if self.is_installed or self.tools.language != CXX or len(self._neighbours) >= _MOST_NEIGHBOURS:
+            return False
+        names = missing_names(complaints)[:3]
+        # What the stand-in for a modint lacks, the notebook's own may have.
+        names += [name for name in self.notebook.supplied if name in MODULAR] * ("pc_modint" in complaints)
+        for name in names:
+            if file := neighbours.definer(name, self.source, self.sources.files):
+                self._neighbours.insert(0, file)
+                self._notes.append(f"{self._shown(file)} was included first, for {name}")
+                self.notebook.withdraw_modint()
+                self._read(self.tools)
+                return True
+        return False
 
     def _move_constant(self, complaints: str) -> bool:
-        """Two snippets each define a constant, and whoever pastes both keeps the main one's."""
+        """Two snippets each define a constant or an alias, and whoever pastes both keeps the main one's."""
         for later, later_line, name, earlier, earlier_line in _REDEFINED.findall(self.located(complaints)):
             loser, winner = (Path(os.path.normpath(self.folder / file)) for file in (earlier, later))
             if loser == winner or not {loser, winner} <= self.sources.files.keys():
                 continue
             old, new = (self.sources.files[file].split(b"\n") for file in (loser, winner))
             at, source = int(earlier_line) - 1, int(later_line) - 1
-            if all(
-                re.match(rb"\s*(static\s+)?const[^;(]*=[^;]*;\s*(//.*)?$", s) for s in (old[at], new[source])
-            ):
-                old[at], new[source] = new[source], b""
+            is_alias = all(_ALIAS.match(line) for line in (old[at], new[source]))
+            if is_alias or all(_CONSTANT.match(line) for line in (old[at], new[source])):
+                old[at], new[source] = (b"", new[source]) if is_alias else (new[source], b"")
                 self.sources = Sources(
                     {**self.sources.files, loser: b"\n".join(old), winner: b"\n".join(new)}
                 )

@@ -43,15 +43,20 @@ def definers(
 
 
 def _candidates(wanted: set[str], known: Collection[Path]) -> Iterator[Path]:
-    """Those named like an included header come first. A macro may have prefixed a symbol's name."""
+    """First those that seem to define one, or are named like an included header. A macro may add a prefix."""
     homes = dict.fromkeys(file.parent for file in known)
     homes |= {up / "src": None for home in homes for up in (home, *home.parents[:2])}
     stems = {file.stem for file in known}
     files = [file for home in homes if os.path.isdir(home) for file in sorted(home.iterdir())]  # noqa: PTH112
     endings = {"_".join(name.split("_")[cut:]) for name in wanted for cut in range(name.count("_") + 1)}
     mention = re.compile(rf"\b({'|'.join(map(re.escape, filter(None, endings)))})\s*[(\[=;]".encode())
-    for file in sorted(files, key=lambda file: file.stem not in stems):
+    defining = re.compile(
+        mention.pattern.removesuffix(rb"[(\[=;]") + rb"(\([^;{}]*\)\s*\{|(\[[^];]*\]\s*)+=)"
+    )
+    ranked: list[tuple[bool, bool, int, Path]] = []
+    for file in files:
         if language_of(file) in (C, CXX) and not is_header(file) and file not in known:
             with suppress(OSError):
-                if file.is_file() and mention.search(file.read_bytes()):
-                    yield file
+                if file.is_file() and mention.search(text := file.read_bytes()):
+                    ranked.append((not defining.search(text), file.stem not in stems, len(ranked), file))
+    return (file for *_, file in sorted(ranked))

@@ -24,6 +24,8 @@ class Place(NamedTuple):
 def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
     """What only the user can supply is left as <its name>. The first `taken` operands are used elsewhere."""
     arrays = [i for i, p in enumerate(places) if p.is_array and not _PLAN.search(f"{p.name} {p.type}")]
+    if need.op == "convolve" and not taken and sum(not is_named(places[i].name, "out") for i in arrays) == 1:
+        need = Need("dft")  # A product is only the guess where nothing else is known.
     given = _arrays(places, arrays, list(need.signature.vectors[taken:]))
     lengths = ["n", "m"][: len(need.signature.vectors) + bool(need.signature.count)]
     query = [need.signature.query] * bool(need.signature.query)
@@ -49,7 +51,7 @@ def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
 def _arrays(places: Sequence[Place], arrays: list[int], operands: list[str]) -> dict[int, str]:
     roles: Mapping[int, str] = {}
     writable = [index for index in arrays if places[index].is_writable]
-    parts = sum(is_named(places[index].name, "im") for index in arrays) * (operands == ["x"])
+    parts = sum(is_named(places[index].name, "im") for index in arrays[1:]) * (operands == ["x"])
     if parts and len(arrays) > 1:
         operands = ["x", "out_re", "out_im"] if len(arrays) == 3 else ["re", "im", "out_re", "out_im"]
     elif len(arrays) > len(operands) and writable:

@@ -1,7 +1,7 @@
 // Describes and passes Rust values whose types only the compiler knows. The layout is that of frame.h.
 extern crate std;
 pub use self::std::prelude::v1::*;
-pub use self::std::{format, mem, slice, sync::OnceLock};
+pub use self::std::{format, mem, ops::{Mul, MulAssign}, slice, sync::OnceLock};
 
 #[repr(C)]
 pub struct Slot { pub data: *const u8, pub count: usize, shape: [i64; 3], twin: i64, object: *const u8 }
@@ -91,10 +91,16 @@ impl<T: Element, const N: usize> Element for [T; N] {
     fn write(&self, to: &mut Vec<u8>) { self.iter().for_each(|item| item.write(to)) }
 }
 
+pub struct Form { pub form: u64, pub row: Row, pub wide: Option<Wide> }
+fn form_of<T: Element>(form: u64) -> Form { Form { form, row: T::row(), wide: T::wide() } }
+
 pub trait Answer {
-    fn form() -> (u64, Row);
+    fn form() -> Form;
     fn bytes(&self) -> Option<Vec<u8>>;
 }
+
+/// A polynomial or a big integer.
+pub trait Whole { unsafe fn made(frame: &Frame, index: usize) -> Self; }
 
 fn joined<T: Element>(items: &[T]) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -102,19 +108,18 @@ fn joined<T: Element>(items: &[T]) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-pub const TEXT: Row = [b't' as u64, 1, 1, 0];
 macro_rules! answers {
     ($([$($bound:tt)*] $t:ty, $form:expr, $own:ident => $bytes:expr;)*) => {$(impl<$($bound)*> Answer for $t {
-        fn form() -> (u64, Row) { $form }
+        fn form() -> Form { $form }
         fn bytes(&self) -> Option<Vec<u8>> { let $own = self; $bytes }
     })*};
 }
 answers! {
-    [] (), (0, [0; 4]), _own => None;
-    [] String, (1, TEXT), own => Some(own.as_bytes().to_vec());
-    [T: Element] T, (1, T::row()), own => joined(slice::from_ref(own));
-    [T: Element] Vec<T>, (3, T::row()), own => joined(own);
-    [T: Element] Box<[T]>, (3, T::row()), own => joined(own);
+    [] (), Form { form: 0, row: [0; 4], wide: None }, _own => None;
+    [] String, Form { form: 1, row: [b't' as u64, 1, 1, 0], wide: None }, own => Some(own.as_bytes().to_vec());
+    [T: Element] T, form_of::<T>(1), own => joined(slice::from_ref(own));
+    [T: Element] Vec<T>, form_of::<T>(3), own => joined(own);
+    [T: Element] Box<[T]>, form_of::<T>(3), own => joined(own);
     [T: Answer] Option<T>, T::form(), own => own.as_ref().and_then(T::bytes);
     [T: Answer, E] Result<T, E>, T::form(), own => own.as_ref().ok().expect("it returned an Err").bytes();
 }
@@ -130,13 +135,13 @@ impl Frame {
     pub fn send(&self, index: i64, value: &impl Answer) {
         if let Some(bytes) = value.bytes() { (self.give)(index, bytes.as_ptr(), bytes.len() as i64) }
     }
-    pub fn describe(&self, index: i64, form: u64, is_writable: bool, row: Row, wide: Option<Wide>) {
+    pub fn describe(&self, index: i64, is_writable: bool, Form { form, row, wide }: Form) {
         let words = [form, is_writable as u64, row[0], row[1], row[2], 0, 1, row[3]];
         (self.give)(index, words.as_ptr() as *const u8, 64);
         if let Some(last) = wide { self.send(index, &last) }
     }
     pub fn run<R: Answer>(&self, call: impl FnOnce() -> R) {
-        if self.arity < 0 { return self.describe(-1, R::form().0, false, R::form().1, None); }
+        if self.arity < 0 { return self.describe(-1, false, R::form()); }
         let give = self.give;
         self::std::panic::set_hook(Box::new(move |panic| {
             let said = panic.payload().downcast_ref::<String>().map(|text| &text[..]);

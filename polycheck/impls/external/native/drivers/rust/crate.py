@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from subprocess import CompletedProcess
@@ -18,6 +18,7 @@ from polycheck.base.storage import write_atomically
 from polycheck.impls.external.native import toolchain
 from polycheck.impls.external.native.drivers import scanning
 from polycheck.impls.external.native.drivers.driver import BuildError, compiled_once
+from polycheck.impls.external.native.drivers.rust import pruning
 from polycheck.impls.external.native.toolchain import RUST, Toolchain
 from polycheck.impls.external.sources import Sources, shown_paths
 from polycheck.impls.target import Target
@@ -28,7 +29,11 @@ _UNREAD = re.compile(
 _ITEM = re.compile(
     r"\b(?:mod\s+(\w+)\s*\{|impl\b([^{;]*)\{|trait\b[^{;]*\{|fn\s+(\w+)\s*|macro_rules!\s*\w+\s*\{)"
 )
+_ABSENT = re.compile(
+    r"(?:unresolved import|can't find crate for|(?:undeclared|unlinked) crate(?: or module)?) `(\w+)"
+)
 _MOST_FILES = 2000
+_MOST_PRUNINGS = 12
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,7 @@ class Crate:
         self._home = next((up for up in source.parents if (up / "Cargo.toml").is_file()), None)
         self._manifest = _manifest(self._home)
         self.notes: tuple[str, ...] = ()
+        self._unfetched = ""  # Why Cargo could not build the dependencies.
         self._read(self._find_root())
         self._flags = [*self._edition(), "--cap-lints=allow", *RUST.shared]
         if self._root.name in ("lib.rs", "main.rs"):
@@ -93,7 +99,7 @@ class Crate:
     def is_2024(self) -> bool:
         return "2024" in " ".join([*self._flags[:1], *self.tools.cflags])
 
-    def build(self, driver: str, file: Path, at: int) -> Path:
+    def build(self, driver: str, file: Path, at: int, needed: Item | None) -> Path:
         """The driver goes on one line of the file, so that no line of the user's moves."""
         added = file.with_name("polycheck-driver.rs")
         texts = self.texts | {added: driver}
@@ -101,38 +107,54 @@ class Crate:
         texts[file] = texts[file][:at] + inserted + texts[file][at:]
         sources = Sources({path: text.encode() for path, text in texts.items()})
         flags = [*self._flags, *self.tools.flags, *self._dependencies(), *self.tools.cflags]
+        made = self._compiled(sources, flags, "so")
+        if isinstance(made, str) and self._prune(made, flags, needed):
+            return self.build(driver, file, at, needed)
+        if isinstance(made, str) and self._unfetched and not self.notes and _ABSENT.search(made):
+            raise PolycheckError(self._unfetched)
+        if isinstance(made, str):
+            lines = toolchain.first_errors(shown_paths(made, self.folder))
+            raise BuildError("\n".join([f"cannot build {self.source.name}:", *lines, *self.notes]))
+        return made
 
+    def _prune(self, complaints: str, flags: Sequence[str], needed: Item | None) -> bool:
+        """Whether it builds without what needs an absent crate, as a contest file's `main` often does."""
+        absent = sorted(set(_ABSENT.findall(complaints)) - {"crate", "super", "self"})
+        if not absent or self.notes:
+            return False
+        texts = dict(self.texts)
+        for _ in range(_MOST_PRUNINGS):
+            places = self._errors(texts, flags)
+            before = dict(texts)
+            for file in places.keys() & texts.keys():
+                texts[file] = pruning.without(texts[file], _masked(texts[file]), places[file])
+            if needed and needed.shown not in " ".join(_masked(texts[needed.file]).split()):
+                return False
+            if not places:
+                self.texts = texts
+                self.notes = (f"what needs {', '.join(absent)}, which could not be had, was left out",)
+                return True
+            if texts == before:
+                break
+        return False
+
+    def _errors(self, texts: Mapping[Path, str], flags: Sequence[str]) -> dict[Path, list[tuple[int, int]]]:
+        sources = Sources({path: text.encode() for path, text in texts.items()})
+        made = self._compiled(sources, [*flags, "--emit=metadata", "--error-format=short"], "rmeta")
+        said = "" if isinstance(made, Path) else shown_paths(made, Path("/"))
+        places: dict[Path, list[tuple[int, int]]] = {}
+        for file, line, column in re.findall(r"(?m)^(.+?):(\d+):(\d+): error", said):
+            places.setdefault(Path(os.path.normpath(file)), []).append((int(line), int(column)))
+        return places
+
+    def _compiled(self, sources: Sources, flags: Sequence[str], suffix: str) -> Path | str:
         def make(output: Path) -> CompletedProcess[bytes]:
             root = sources.place(self._root)[0]
             folder = self.folder if self.folder.is_dir() else root.parent
             return toolchain.run([*self.tools.compiler, *flags, str(root), "-o", str(output)], folder)
 
-        key = self.tools.key(os.fsencode(repr((flags, list(texts)))), *sources.files.values())
-        made = compiled_once(f"{key}.so", make)
-        if isinstance(made, str) and self._drop_main(made):
-            return self.build(driver, file, at)
-        if isinstance(made, str):
-            lines = toolchain.first_errors(shown_paths(made, self.folder))
-            raise BuildError("\n".join([f"cannot build {self.source.name}:", *lines]))
-        return made
-
-    def _drop_main(self, complaints: str) -> bool:
-        """A contest file's `main` often reads its input with a crate that only the judge has."""
-        absent = set(re.findall(r"(?:unresolved import|can't find crate for) `(\w+)", complaints))
-        text = self.texts[self.source]
-        code = _masked(text)
-        main = re.search(r"(#\[[^\]]*\]\s*)*\bfn\s+main\s*\([^{]*\{", code)
-        if not absent or not main:
-            return False
-        imports = re.finditer(rf"(#\[[^\]]*\]\s*)*\b(use|extern crate)\s+({'|'.join(absent)})\b[^;]*;", code)
-        for start, end in [
-            (main.start(), scanning.closing(code, main.end() - 1) + 1),
-            *(i.span() for i in imports),
-        ]:
-            text = text[:start] + re.sub(r".", " ", text[start:end]) + text[end:]
-        self.texts[self.source] = text
-        self.notes = (f"its `main` was left out, with what it imports from {', '.join(sorted(absent))}",)
-        return True
+        key = self.tools.key(os.fsencode(repr((flags, list(sources.files)))), *sources.files.values())
+        return compiled_once(f"{key}.{suffix}", make)
 
     def _find_root(self) -> Path:
         if self._home and "package" in self._manifest:
@@ -184,9 +206,18 @@ class Crate:
             name: entry for name, entry in needed.items() if not entry.get("optional") or name in enabled
         }
         cargo = shutil.which("cargo")
-        if not needed or not cargo or not self._home or "--extern" in " ".join(self.tools.cflags):
+        if (
+            not needed
+            or not cargo
+            or not self._home
+            or self._unfetched
+            or "--extern" in " ".join(self.tools.cflags)
+        ):
             return []
-        lines = ['[package]\nname = "needs"\nversion = "0.0.0"\n[lib]\npath = "lib.rs"\n[workspace]']
+        lines = [
+            '[package]\nname = "needs"\nversion = "0.0.0"\nedition = "2021"',
+            '[lib]\npath = "lib.rs"\n[workspace]',
+        ]
         for name, entry in needed.items():
             home = self._home
             if entry.get("workspace"):
@@ -212,7 +243,8 @@ class Crate:
         done = toolchain.run([*command, f"--target-dir={package / 'target'}"], self._home)
         if done.returncode:
             lines = toolchain.first_errors(done.stderr.decode(errors="replace"))
-            raise PolycheckError("\n".join([f"cannot build what {self.source.name} depends on:", *lines]))
+            self._unfetched = "\n".join([f"cannot build what {self.source.name} depends on:", *lines])
+            return []
         built = {
             message["target"]["name"].replace("-", "_"): message["filenames"][0]
             for message in map(json.loads, done.stdout.splitlines())
@@ -265,7 +297,7 @@ def _functions(
             shown = " ".join(code[found.start() : body.start()].split())
             owner_generics, start = _generics(impl.strip(), 0)
             owner = re.split(r"\bfor\b", re.split(r"\bwhere\b", impl.strip()[start:])[0])[-1].strip()
-            named = (*path, *[owner.partition("<")[0]] * bool(owner), found[3])
+            named = (*path, *re.findall(r"\w+", owner.partition("<")[0])[-1:], found[3])
             yield Item(file, named, owner, owner_generics, generics, parameters, shown, end)
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from polycheck.contract.contract import DEFAULT_MOD
 from polycheck.impls.external.native.drivers import driver, scanning, suggestion
-from polycheck.impls.external.native.drivers.crate import Crate, Item
 from polycheck.impls.external.native.drivers.driver import (
     MODULUS_NAME,
     SETUP_NAME,
@@ -18,22 +17,14 @@ from polycheck.impls.external.native.drivers.driver import (
     Way,
     packaged,
 )
+from polycheck.impls.external.native.drivers.rust.crate import Crate, Item
+from polycheck.impls.external.native.drivers.rust.elements import STAND_IN, Types, parts_of
 from polycheck.impls.external.native.function import Form, Function, Parameter
 from polycheck.impls.external.native.host import RESULT
 from polycheck.impls.runner import Limits
 from polycheck.impls.target import Target
 
-_PLAIN = re.compile(r"([iuf](8|16|32|64|128|size)|bool|(\w+::)*c_\w+|[\s(),\[\]]|;[^\]]*)+")
 _USUAL_NUMBERS = ("i64", "u64", "u32", "i32", "f64")
-_MAKERS = ("Self::new(v)", "Self::new(v as _)", "Self::from(v)", "Self::from(v as u32)", "Self(v as _)")
-_READERS = {
-    r"fn val\(": "z.clone().val()",
-    r"fn value\(": "z.clone().value()",
-    r"Display\s+for": 'pc::format!("{}", z)',
-    r"fn get\(": "z.clone().get()",
-    r"Debug\s+for": 'pc::format!("{:?}", z)',
-    r"struct \w+(<[^>]*>)?\(": "z.0",
-}
 _Listed = Sequence[tuple[str, str]]
 
 
@@ -57,15 +48,25 @@ class RustDriver(Driver):
         item = min(named, key=lambda item: item.file != self._crate.source, default=None)
         if item is None:
             return super().example(need)
-        places = []
-        for own, kind in (parameter for parameter in item.parameters if parameter[0] != "self"):
-            borrow, form, element = _parts(self._expanded(kind))
-            handed = f"{borrow} {{}}.to_vec()".lstrip() if form == Form.CONTAINER else "{}"
-            is_array = form != Form.SCALAR or element.startswith("[")
-            places.append(suggestion.Place(own, kind, is_array, "mut" in borrow, handed))
-        owner = item.owner.partition("<")[0]
-        callee = f"<a {owner}>." if len(places) < len(item.parameters) else f"{owner}::" * bool(owner)
-        return f"{callee}{name}({suggestion.arguments(places, need)})"
+        types, owner = self._types(need), item.path[-2] if item.owner else ""
+
+        def listed(function: Item, taken: int = 0) -> str:
+            places = []
+            for own, kind in (parameter for parameter in function.parameters if parameter[0] != "self"):
+                borrow, form, element = parts_of(types.expanded(kind))
+                handed = f"{borrow} {{}}.to_vec()".lstrip() if form == Form.CONTAINER else "{}"
+                is_array = form != Form.SCALAR or element.startswith("[")
+                places.append(suggestion.Place(own, kind, is_array, "mut" in borrow, handed))
+            return suggestion.arguments(places, need, taken)
+
+        if not item.parameters or item.parameters[0][0] != "self":
+            return f"{f'{owner}::' * bool(owner)}{name}({listed(item)})"
+        new = self._constructor(item)
+        made = f"{owner}::new({listed(new)})" if new else f"<a {owner}>"
+        return f"{made}.{name}({listed(item, need.signature.vectors[0] in driver.names_in(made))})"
+
+    def _types(self, need: Need) -> Types:
+        return Types(self._crate.code, are_integers=need.op == "multiply")
 
     def attempts(self, need: Need) -> Iterator[Sequence[Way]]:
         crate = self._crate
@@ -82,7 +83,7 @@ class RustDriver(Driver):
             yield list(self._named(item, given, need))
 
     def _named(self, item: Item, given: dict[str, list[str]], need: Need) -> Iterator[Way]:
-        owner_name = item.owner.partition("<")[0]
+        types, owner_name = self._types(need), item.path[-2] if item.owner else ""
         generics = [
             *itertools.zip_longest(
                 item.owner_generics, given.get(owner_name, ())[: len(item.owner_generics)]
@@ -98,7 +99,7 @@ class RustDriver(Driver):
             bound = dict(zip(names, values, strict=True))
 
             def spelt(text: str, bound: dict[str, str] = bound) -> str:
-                text = re.sub(r"\bSelf\b", item.owner, re.sub(r"'\w+\s*,?", "", text))
+                text = re.sub(r"'\w+\s*,?", "", re.sub(r"\bSelf\b", item.owner, text))
                 text = re.sub(r"\w+", lambda word: bound.get(word[0], word[0]), text)
                 return re.sub(r"\b(\w+)::(\w+)", self._associated, text)
 
@@ -108,17 +109,35 @@ class RustDriver(Driver):
                 + item.path[-1]
                 + f"::<{', '.join(own)}>" * bool(own)
             )
-            listed = [(name, self._expanded(spelt(kind))) for name, kind in item.parameters]
+            listed = [(name, types.expanded(spelt(kind))) for name, kind in item.parameters]
             receivers = [""]
             if listed and listed[0][0] == "self":
-                lent = listed.pop(0)[1].removesuffix("self")
-                receivers = [f"{lent} <{spelt(item.owner)}>::{maker}(), " for maker in ("new", "default")]
-            returned = [("", self._expanded(spelt(kind))) for kind in _returned(item)]
-            for receiver, elements in itertools.product(receivers, self._implementations(listed + returned)):
+                lent, owner = listed.pop(0)[1].removesuffix("self").removeprefix("mut"), spelt(item.owner)
+                if types.is_operand(parts_of(owner).element):
+                    listed.insert(0, ("self", f"{lent} {owner}".strip()))
+                else:
+                    receivers = [f"{lent} <{owner}>::{maker}, " for maker in self._makers(item, need)]
+            kinds = [
+                *(kind for _, kind in listed),
+                *(types.expanded(spelt(kind)) for kind in _returned(item)),
+            ]
+            for receiver, elements in itertools.product(receivers, types.implementations(kinds)):
                 call = f"{callee}({receiver}{', '.join(f'pc_{index}' for index in range(len(listed)))})"
-                yield Way(
-                    functools.partial(self._built, need, item, listed, elements, call), ", ".join(values)
-                )
+                build = functools.partial(self._built, need, item, listed, elements, call)
+                yield Way(build, ", ".join(values).replace(STAND_IN, "modint"))
+
+    def _constructor(self, item: Item) -> Item | None:
+        return next((own for own in self._crate.items if own.path == (*item.path[:-1], "new")), None)
+
+    def _makers(self, item: Item, need: Need) -> list[str]:
+        """Of the object that a method is called on."""
+        new = self._constructor(item)
+        if new is None or not new.parameters:
+            return ["new()", "default()"][new is None :]
+        if len(new.parameters) == 1 and MODULUS_NAME.fullmatch(new.parameters[0][0]):
+            return [f"new({need.mod or DEFAULT_MOD})"]
+        why = f"it is a method, and `{new.shown}` takes arguments"
+        raise BuildError(driver.unfit(self.target.text, item.shown, self.example(need), why))
 
     def _associated(self, path: re.Match[str]) -> str:
         """What `T::Name` stands for, which Rust does not resolve once `T` is spelt out."""
@@ -137,37 +156,49 @@ class RustDriver(Driver):
         if re.search(rf"\b{name}\s*:\s*(\w+::)*Mod", item.shown) or name == "M":
             markers = re.findall(rf"\b(?:struct|enum)\s+(\w*{mod})\b", self._crate.code)
             return [self._qualified(marker, item) for marker in markers[:1]] or [name]
-        if need.dtype and any(re.search(rf"\b{name}\b(?!::)", kind) for _, kind in item.parameters):
+        is_element = (
+            any(re.search(rf"\b{name}\b(?!::)", kind) for _, kind in item.parameters) or name in item.owner
+        )
+        if need.dtype and is_element and (need.is_float or not need.mod):
             return [_number(need)]
         # Floats come last: over them, code that is generic is seldom modular.
-        return list(dict.fromkeys([_number(need), *_USUAL_NUMBERS]))
+        numbers = list(dict.fromkeys([_number(need), *_USUAL_NUMBERS]))
+        bounds = " ".join(re.findall(rf"\b{name}\s*:([^{{;]*)", f"{generic}; {item.shown}"))
+        traits = "|".join(re.findall(r"\btrait\s+(\w+)", self._crate.code)) or "$^"
+        own = [
+            kind
+            for trait in re.findall(rf"\b(?:{traits})\b", bounds)
+            for kind in re.findall(rf"\bimpl\s+(?:\w+::)*{trait}\s+for\s+(\w+)\s*\{{", self._crate.code)
+        ]
+        own = [self._qualified(kind, item) for kind in dict.fromkeys(own) if kind not in ("f32", "f64")]
+        takes_modulus = any(
+            MODULUS_NAME.fullmatch(own) and own != "m" and kind[0] not in "&[V"
+            for own, kind in item.parameters
+        )
+        modint = [f"{STAND_IN}<{mod}>"] * bool(need.mod and mod < 2**64 and not own and not takes_modulus)
+        return list(dict.fromkeys([*modint, *own[:3], *numbers]))
 
     def _qualified(self, name: str, item: Item) -> str:
         """A type that the user names may be out of sight of the function's module."""
         for file, text in self._crate.texts.items():
-            if file != item.file and re.search(rf"\bpub (struct|enum|type) {re.escape(name)}\b", text):
-                return "::".join(["crate", *self._crate.module_of(file), name])
+            if file != item.file and re.search(
+                rf"\bpub(\(crate\))? (struct|enum|type) {re.escape(name)}\b", text
+            ):
+                inside = (
+                    own.path[:-2]
+                    for own in self._crate.items
+                    if own.file == file and own.path[-2:-1] == (name,)
+                )
+                return "::".join(["crate", *next(inside, self._crate.module_of(file)), name])
         return name
 
-    def _expanded(self, kind: str) -> str:
-        """Through aliases that hide a plain number or a vector."""
-        aliases = dict(re.findall(r"\btype\s+(\w+)\s*=\s*((?:[^;\[]|\[[^\]]*\])+);", self._crate.code))
-        plain = {
-            name: text
-            for name, text in aliases.items()
-            if _PLAIN.fullmatch(text) or re.match(r"Vec<|\[", text)
-        }
-        for _ in range(3):
-            kind = re.sub(r"(?<![\w:])\w+", lambda word: plain.get(word[0], word[0]), kind)
-        return re.sub(r"^impl AsRef<(.*)>$", r"&\1", kind.strip())
-
     def _written(self, code: str, need: Need) -> Iterator[Way]:
-        code = driver.with_modulus(code, need.mod)
+        types, code = self._types(need), driver.with_modulus(code, need.mod)
         roles = need.roles_in(f"{code} {driver.with_modulus(self.target.setup or '', need.mod)}")
 
         def elements(role: str) -> list[str]:
             taken = [
-                _parts(self._expanded(own[index][1]))[2]
+                parts_of(types.expanded(own[index][1]))[2]
                 for name, index in driver.argument_places(code, role)
                 for item in self._crate.items
                 if item.path[-1] == name and not item.generics and not item.owner_generics
@@ -175,7 +206,7 @@ class RustDriver(Driver):
             ]  # fmt: skip
             number = _number(need)
             if need.op == "multiply":
-                return [*taken[:1], "str"]
+                return [*(kind for kind in taken[:1] if not types.is_whole(kind)), "str"]
             if need.is_float and need.is_complex(role):
                 named = re.findall(r"\b(?:struct|use [^;]*)\s*\b(Complex\w*)(<)?", self._crate.code)[:1]
                 own_types = [text for name, _ in named for text in (name, f"{name}<{number}>")]
@@ -184,8 +215,11 @@ class RustDriver(Driver):
 
         called = (item for item in self._crate.items if item.path[-1] in driver.names_in(code))
         returned = [
-            ("", self._expanded(kind)) for item in called if not item.generics for kind in _returned(item)
-        ]
+            types.expanded(kind.replace("Self", item.owner))
+            for item in called
+            if not item.generics and not item.owner_generics and item.path[-1] != "new"
+            for kind in _returned(item)
+        ][:2]
         for element in dict.fromkeys(elements(roles[0])):
             listed = []
             for role in roles:
@@ -194,75 +228,31 @@ class RustDriver(Driver):
                 number, is_slice = element if role == driver.POINT else number, need.is_array(role)
                 listed.append((role, ("&str" if held == "str" else f"&mut [{held}]") if is_slice else number))
             named = "".join(f"let mut {role} = pc_{index}; " for index, role in enumerate(roles))
+            kinds = [kind for _, kind in listed]
             for implementation in dict.fromkeys(
-                [*self._implementations(listed), *self._implementations(listed + returned)]
+                [*types.implementations(kinds), *types.implementations(kinds + returned)]
             ):
                 yield Way(
                     functools.partial(self._built, need, None, listed, implementation, code, named), element
                 )
-
-    def _implementations(self, listed: _Listed) -> list[str]:
-        """Ways to make and read the user's own element type, of which at most one compiles."""
-        elements = (re.sub(r"^\[(.*);.*\]$", r"\1", _parts(kind)[2]) for _, kind in listed)
-        own = [
-            element
-            for element in dict.fromkeys(elements)
-            if not _PLAIN.fullmatch(element) and element != "str"
-        ]
-        ways = [self._implemented(element) for element in own]
-        return ["\n".join(way) for way in itertools.islice(itertools.product(*ways), 12)]
-
-    def _implemented(self, element: str) -> list[str]:
-        code, name = self._crate.code, re.findall(r"\w+", element.partition("<")[0])[-1]
-
-        def text(row: str, read: str, write: str) -> str:
-            return (
-                f"impl pc::Element for {element} {{ fn row() -> pc::Row {{ {row} }}\n"
-                f"unsafe fn read(from: &mut *const u8) -> Self {{ {read} }}\n"
-                f"fn write(&self, to: &mut pc::Vec<u8>) {{ {write} }} }}"
-            )
-
-        if cases := re.search(rf"\benum\s+{name}\s*\{{\s*(\w+)[^,]*,\s*(\w+)[^,}}]*,?\s*\}}", code):
-            forward, inverse = sorted(
-                cases.groups(), key=lambda case: bool(re.search(r"(?i)inv|back|rev", case))
-            )
-            chosen = f"if pc::Element::read(from) {{ Self::{inverse} }} else {{ Self::{forward} }}"
-            return [text("<bool as pc::Element>::row()", chosen, "")]
-        struct = re.search(rf"\bstruct\s+{name}\b[^;{{(]*([{{(])([^}};]*)", code)
-        fields = scanning.split(struct[2].rstrip().removesuffix(")")) if struct else []
-        fields = [field for field in fields if field and "Phantom" not in field]
-        if len(fields) == 2 or re.search(r"(?i)complex|cplx|^c(32|64)$", name):
-            names = [field.partition(":")[0].split()[-1] for field in fields] if struct else ["re", "im"]
-            real, imaginary = ("0", "1") if struct and struct[1] == "(" else names[:2]
-            made = f"Self {{ {real}: pc::Element::read(from), {imaginary}: pc::Element::read(from) }}"
-            written = f"pc::Element::write(&self.{real}, to); pc::Element::write(&self.{imaginary}, to)"
-            return [text(f"pc::times(pc::row_of(|z: Self| z.{real}), 2)", made, written)]
-        readers = [reader for evidence, reader in _READERS.items() if re.search(evidence, code)]
-        readers += [f"z.{fields[0].partition(':')[0].split()[-1]}"] if fields and ":" in fields[0] else []
-        return [
-            packaged("residue.rs")
-            .replace("ELEMENT", element)
-            .replace("MAKER", maker)
-            .replace("READER", reader)
-            for reader in readers[:2] or [_READERS[r"Display\s+for"]]
-            for maker in _MAKERS
-        ]
 
     def _built(
         self, need: Need, item: Item | None, listed: _Listed, elements: str, call: str, named: str = ""
     ) -> Function:
         described, made, lent, sent = [], [], [], []
         for index, (_, kind) in enumerate(listed):
-            borrow, form, element = _parts(kind)
+            borrow, form, element = parts_of(kind)
             is_text, is_writable = element == "str", "mut" in borrow
-            row = "pc::TEXT" if is_text else f"<{element} as pc::Element>::row()"
-            row += ", None" if is_text else f", <{element} as pc::Element>::wide()"
-            described.append(f"pc_f.describe({index}, {form.value}, {str(is_writable).lower()}, {row});")
+            is_whole = form == Form.SCALAR and self._types(need).is_whole(element)
+            row = f"<{'pc::String' if is_text else element} as pc::Answer>::form()"
+            row = row if is_whole else f"pc::Form {{ form: {form.value}, ..{row} }}"
+            described.append(f"pc_f.describe({index}, {str(is_writable).lower()}, {row});")
             if form == Form.POINTER:
                 lent.append(f"let pc_{index} = pc_f.slot({index}).data as {kind};")
                 continue
             maker = "text" if is_text else f"{'one' if form == Form.SCALAR else 'many'}::<{element}>"
-            made.append(f"let mut pc_own{index} = pc_f.{maker}({index});")
+            value = f"<{element} as pc::Whole>::made(pc_f, {index})" if is_whole else f"pc_f.{maker}({index})"
+            made.append(f"let mut pc_own{index} = {value};")
             lent.append(
                 f"let pc_{index} = {borrow} pc_own{index}{'[..]' * (form == Form.VIEW or kind == '&str')};"
             )
@@ -277,7 +267,8 @@ class RustDriver(Driver):
         crate = self._crate
         text = f"""mod polycheck_driver {{
 use super::*;
-mod pc {{ {packaged("thunk.rs")} }}
+mod pc {{ {packaged("thunk.rs")} {packaged("modint.rs") * (STAND_IN in elements)} }}
+use self::pc::{{Mul as _, MulAssign as _}};
 {elements}
 static mut PC_READY: bool = false;
 #[{"unsafe(no_mangle)" if crate.is_2024 else "no_mangle"}]
@@ -296,7 +287,7 @@ pub unsafe extern "C" fn polycheck_run(pc_f: &pc::Frame) {{
 }} }}"""
         place = (item.file, item.module_end) if item else (crate.source, len(crate.texts[crate.source]))
         try:
-            binary = crate.build(text, *place)
+            binary = crate.build(text, *place, item)
         except BuildError as error:
             if item and "polycheck-driver.rs" in str(error).partition("-->")[2].partition("\n")[0]:
                 reason = str(error).partition("error")[2].partition(": ")[2].partition("\n")[0]
@@ -319,22 +310,18 @@ pub unsafe extern "C" fn polycheck_run(pc_f: &pc::Frame) {{
 
 
 def _returned(item: Item) -> list[str]:
-    """Its result's type, if that is a vector of a named type."""
-    return re.findall(r"\)\s*->\s*(Vec<[\w:]+(?:<[\w:]+>)?>)", item.shown)[:1]
-
-
-def _parts(kind: str) -> tuple[str, Form, str]:
-    """How a parameter is borrowed, its form, and its element's type."""
-    borrow, rest = re.findall(r"^(&\s*mut\b|&|\*\s*mut\b|\*\s*const\b|)\s*(.*)", kind)[0]
-    if borrow.startswith("*"):
-        return borrow, Form.POINTER, rest
-    if rest in ("str", "String"):
-        return borrow, Form.SCALAR, "str"
-    if vector := re.fullmatch(r"(?:\w+::)*Vec\s*<(.*)>", rest):
-        return borrow, Form.CONTAINER, vector[1]
-    if rest.startswith("[") and len(scanning.split(rest[1:-1], ";")) == 1:
-        return borrow, Form.VIEW, rest[1:-1]
-    return borrow, Form.SCALAR, rest
+    """Its result's type, if that may be the user's own or a vector of it."""
+    found = re.search(r"\)\s*->\s*(?:Option<(.*)>|(.*?))\s*(?:\bwhere\b.*)?$", item.shown)
+    kind = (
+        (found[1] or found[2]).replace("Self::Output", re.sub(r"^&\s*('\w+)?\s*", "", item.owner))
+        if found
+        else ""
+    )
+    return (
+        [kind]
+        if re.fullmatch(r"[\w:]+(<.*>)?|\[.*\]", kind) and not kind.startswith(("Result", "Box"))
+        else []
+    )
 
 
 def _number(need: Need) -> str:

@@ -1,0 +1,45 @@
+"""Finds the file of a notebook that defines a name which a snippet takes for granted."""
+
+import itertools
+import os
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from polycheck.impls.external.native.toolchain import CXX, language_of
+
+_MOST_FILES = 3000
+_MOST_BYTES = 2**18
+
+
+def repository_of(source: Path) -> list[Path]:
+    """The folders from its own up to its repository's, or else up to the one above its own."""
+    homes = source.parents[:5]
+    top = next((index for index, home in enumerate(homes) if os.path.lexists(home / ".git")), 1)
+    return list(homes[: top + 1])
+
+
+def definer(name: str, source: Path, known: Collection[Path]) -> Path | None:
+    """Of the files that are no programs: the nearest, and then the shortest."""
+    head = r"^(?:template\s*<[^\n]*>\s*)?"
+    defining = re.compile(
+        rf"{head}(?:(?:struct|class|namespace)\s+{name}\b[^;]*?\{{|using\s+{name}\s*=|typedef\b[^;{{]*\b{name}\s*;"
+        rf"|(?!return|else)\w[\w:<>, ]*[ *&>]{name}\s*\([^;{{}}]*\)\s*\{{)",
+        re.MULTILINE,
+    )
+    found = []
+    for file in itertools.islice(_files(repository_of(source)[-1]), _MOST_FILES):
+        with suppress(OSError):
+            if file in known or not file.is_file() or file.stat().st_size > _MOST_BYTES:
+                continue
+            text = file.read_text(encoding="utf-8", errors="replace")
+            if name in text and defining.search(text) and not re.search(r"\bmain\s*\(", text):
+                found.append((-len(Path(os.path.commonpath([file, source])).parts), len(text), file))
+    return min(found)[2] if found else None
+
+
+def _files(top: Path) -> Iterator[Path]:
+    for folder, folders, names in os.walk(top):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (Path(folder, name) for name in sorted(names) if language_of(Path(name)) == CXX)

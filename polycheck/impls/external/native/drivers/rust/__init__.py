@@ -1,0 +1,1 @@
+"""Rust: reading a crate, and writing a driver into it."""
