@@ -7,7 +7,7 @@ import pickle
 import re
 import sys
 from collections.abc import Hashable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,7 +28,7 @@ from polycheck.impls.external.programs.layouts import (
 )
 from polycheck.impls.external.programs.probes import Probe, model_call, probes_like
 from polycheck.impls.external.programs.silence import require_output
-from polycheck.impls.external.programs.spawner import Alone, Run, Spawner, Turn
+from polycheck.impls.external.programs.spawner import Alone, Run, Spawner, Streams, Turn
 from polycheck.impls.external.programs.workspace import Workspace
 from polycheck.impls.runner import Limits, Mishap, Outcome, Runner
 from polycheck.impls.target import Target
@@ -88,8 +88,12 @@ class ProgramRunner(Runner):
                 texts = [*command.files.values(), *map(os.fsencode, command.words[1:])]
                 self._workspace = Workspace(opened.enter_context(scratch_folder()), command.folder, texts)
             folder = self._workspace.folder if self._workspace else command.folder
+            streams = opened.enter_context(scratch_folder())
+            self._streams = opened.enter_context(closing(Streams(streams)))
             loader = pickle.dumps(
-                functools.partial(Spawner, command.words, folder, command.forking, SANITIZER_ENVIRONMENT)
+                functools.partial(
+                    Spawner, command.words, folder, streams, command.forking, SANITIZER_ENVIRONMENT
+                )
             )
             self._supervisor = Supervisor(self._name, loader, limits)
             opened.callback(self._supervisor.close)
@@ -225,7 +229,13 @@ class ProgramRunner(Runner):
         return run
 
     def _ask(self, request: Alone | Turn, timeout: float | None, values: int) -> Run | Mishap:
+        if isinstance(request, Alone):
+            self._streams.give(request.text)
+            # A long number may be echoed on stderr, though it is few values.
+            values, request = values + len(request.text) // 64, request._replace(text=b"")
         run: Run | Mishap = self._supervisor.ask(request, timeout, values)
+        if isinstance(request, Alone) and isinstance(run, Run) and run.output is not None:
+            run = run._replace(output=self._streams.output())
         lives = isinstance(run, Run) and not (run.status or run.gave_up or run.output is None)
         self._turns = self._turns + 1 if lives and isinstance(request, Turn) else 0
         return run

@@ -55,6 +55,35 @@ class Run(NamedTuple):
     gave_up: bool = False  # Its patience ran out; in a turn, also if no whole answer came.
 
 
+class Streams:
+    """The files of stdin and stdout. A runner and its spawner each open them, so no text is sent."""
+
+    def __init__(self, folder: Path) -> None:
+        paths = folder / "stdin", folder / "stdout"
+        for path in paths:
+            path.touch()
+        self.stdin, self.stdout = (path.open("r+b", buffering=0) for path in paths)
+
+    def give(self, text: bytes) -> None:
+        self.stdin.seek(0)
+        if self.stdin.write(text) != len(text):
+            raise PolycheckError(f"there is no room for a program's input in {tempfile.gettempdir()}")
+        self.stdin.truncate()
+
+    def rewind(self) -> None:
+        self.stdin.seek(0)
+        self.stdout.seek(0)
+        self.stdout.truncate()
+
+    def output(self) -> bytes:
+        self.stdout.seek(0)
+        return self.stdout.readall()
+
+    def close(self) -> None:
+        self.stdin.close()
+        self.stdout.close()
+
+
 class Spawner:
     """Alone, a program has files for stdin and stdout, as on a judge, so it may map them or ignore them."""
 
@@ -62,13 +91,15 @@ class Spawner:
         self,
         command: Sequence[str],
         folder: Path,
+        streams: Path,
         forking: str | None,
         defaults: Mapping[str, str],
         clock: Clock,
     ) -> None:
         os.environ.update({**defaults, **os.environ})
         self._command, self._folder, self._clock = command, folder, clock
-        self._stdin, self._stdout = (tempfile.TemporaryFile(buffering=0) for _ in range(2))  # noqa: SIM115
+        self._streams = Streams(streams)
+        self._stdin, self._stdout = self._streams.stdin, self._streams.stdout
         self._watched: tuple[subprocess.Popen[bytes] | Copy, Alone] | None = None
         self._watcher: threading.Thread | None = None
         self._given_up: subprocess.Popen[bytes] | Copy | None = None
@@ -85,12 +116,7 @@ class Spawner:
         if self._watcher is None:
             self._watcher = threading.Thread(target=self._watch, daemon=True)
             self._watcher.start()
-        for file, content in ((self._stdin, request.text), (self._stdout, b"")):
-            file.seek(0)
-            if file.write(content) != len(content):
-                raise PolycheckError(f"there is no room for a program's input in {tempfile.gettempdir()}")
-            file.truncate()
-            file.seek(0)
+        self._streams.rewind()
 
         def watch(process: "subprocess.Popen[bytes] | Copy") -> None:
             self._watched = process, request
@@ -104,8 +130,7 @@ class Spawner:
             status = process.wait()
         self._watched = None
         _kill(process)
-        self._stdout.seek(0)
-        output = None if self._is_flooded(request) else self._stdout.read()
+        output = None if self._is_flooded(request) else b""  # The runner reads it.
         return Run(status, output, self._clock.seconds, self._stdin.tell() > 0, self._given_up is process)
 
     def _turn(self, request: Turn) -> Run:
