@@ -130,9 +130,11 @@ class Toolchain:
         return digest(settings, _printed_by(*self.compiler, "--version"), *parts)
 
     def library_environment(self) -> dict[str, str]:
-        """For a process that loads a sanitized library: ASan's runtime must be the first in it."""
-        if not self.sanitize or self.language == RUST:
+        """For the process that loads it, in which ASan's runtime or the heap's check must come first."""
+        if self.language == RUST:
             return {}
+        if not self.sanitize:
+            return _heap_checks(self.compiler[0])
         runtime = f"libclang_rt.asan-{platform.machine()}.so" if self.is_clang else "libasan.so"
         names = (runtime, "libstdc++.so")
         found = [
@@ -204,3 +206,12 @@ def run(command: Sequence[str], folder: Path | None, text: str = "") -> "subproc
             if process.poll() is None:
                 processes.kill(processes.descendants(process.pid, and_itself=True))
     return subprocess.CompletedProcess(command, process.returncode, output, errors)
+
+
+@cache
+def _heap_checks(compiler: str) -> dict[str, str]:
+    """glibc's own check, which needs no rebuild: `free` aborts if the byte after a block was overwritten."""
+    library = os.fsdecode(_printed_by(compiler, "-print-file-name=libc_malloc_debug.so.0")).strip()
+    if sys.platform != "linux" or not Path(library).is_absolute() or {" ", ":"} & set(library):
+        return {}
+    return {"LD_PRELOAD": library, "GLIBC_TUNABLES": "glibc.malloc.check=3"}
