@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Self
 
 from polycheck.checking.checker import Crowded
-from polycheck.checking.engine import PROPERTY_NAMES, Interrupted, Task, run_task
+from polycheck.checking.engine import PROPERTY_NAMES, Interrupted, Task
 from polycheck.checking.guards import widened_for
-from polycheck.checking.hints import hinted, with_hints
+from polycheck.checking.hints import run_with_hints, with_hints
 from polycheck.checking.results import Result, overall
 from polycheck.checking.settings import Settings
 from polycheck.checking.spreading.crew import memory_for
@@ -136,13 +136,8 @@ def _performed(spread: Workers | None, numbered: tuple[int, Task]) -> Result | N
     """None if the task must have the machine to itself."""
     index, task = numbered
 
-    def announce(failure: Failure, is_explained: bool) -> Failure:
-        failure = hinted(task, failure) if is_explained else failure
-        report(_Found(index, failure, is_explained))
-        return failure
-
     with contextlib.suppress(Crowded):
-        return run_task(task, spread, announce)
+        return run_with_hints(task, spread, lambda *found: report(_Found(index, *found)))
     return None
 
 

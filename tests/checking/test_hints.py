@@ -218,6 +218,17 @@ def test_a_hint_that_excuses_short_inputs_does_not_hide_a_fault_on_long_ones():
     assert [failure.symptom for failure in result.failures] == ["exception", "wrong"]
 
 
+@pytest.mark.parametrize(("longest", "outcome", "faults"), [(200, "passes", 1), (300, "fails", 2)])
+def test_the_check_goes_on_under_the_hinted_contract(longest, outcome, faults):
+    def mul(a, b):
+        return product(a, b) % P + (len(a) > 256)
+
+    report = check(mul, {"mod": "1e9+7", "max_len": longest})
+    assert f"with `--mod {P}` the whole check {outcome}" in str(report)
+    assert len(report.failures) == faults
+    assert str(report).count("found when the check went on") == faults - 1
+
+
 def test_the_search_for_a_hint_ends_when_its_work_is_spent(monkeypatch):
     monkeypatch.setattr("polycheck.checking.hints.search._BUDGET", 3)
     assert hint_of(check(seldom_unreduced, N)) is None

@@ -54,17 +54,13 @@ def _run(
     def on_first_failure(failure: Failure, is_explained: bool) -> Failure:
         nonlocal hint
         if is_explained and earlier is not None and failure.smallest and _may_be_hinted(task, failure):
+            announce(failure, False)  # What was seen need not wait for the search.
             hint = hint_for(task, failure.smallest, earlier)
             failure = _with_hint(failure, hint.sentence) if hint else failure
         announce(failure, is_explained)
         return failure
 
     return run_task(task, workers, on_first_failure), hint
-
-
-def hinted(task: Task, failure: Failure) -> Failure:
-    hint = failure.smallest and _may_be_hinted(task, failure) and hint_for(task, failure.smallest, {})
-    return _with_hint(failure, hint.sentence) if hint else failure
 
 
 def _may_be_hinted(task: Task, failure: Failure) -> bool:

@@ -1,6 +1,7 @@
 """Small calls of one kernel under many contracts, from as few processes as its kind allows."""
 
 import math
+import time
 from collections.abc import Hashable
 from contextlib import ExitStack
 from dataclasses import replace
@@ -20,6 +21,7 @@ from polycheck.properties.operations import OPERATIONS
 from polycheck.properties.schedule import expand
 
 _PATIENCE = 5.0  # Seconds for one small call.
+_TRIAL = 1.0
 _MOST_COSTLY = 2
 _ONE_CALL = 0.02  # Seconds that count as one call.
 _SLOW_FACTOR = 2
@@ -60,9 +62,23 @@ class Prober(ExitStack):
         if isinstance(self.kernel, PythonKernel | ProgramKernel):
             key = None
         if key not in self._runners:
-            opened = self.enter_context(self.kernel.under([contract]).open(self.limits))
-            self._runners[key] = _Impatient(opened, self)
+            self._runners[key] = _Impatient(self._opened(contract), self)
         return self._runners[key]
+
+    def _opened(self, contract: Contract) -> Runner:
+        """Opening a native function makes trial calls, any of which may hang."""
+        if self._budget == math.inf:
+            return self.enter_context(self.kernel.under([contract]).open(self.limits))
+        if self.is_spent:
+            raise PolycheckError("too many calls have been made")
+        limits, start = replace(self.limits, timeout=min(self.limits.timeout, _TRIAL)), time.monotonic()
+        is_native = not isinstance(self.kernel, PythonKernel | ProgramKernel)
+        try:
+            return self.enter_context(
+                self.kernel.under([contract]).open(limits if is_native else self.limits)
+            )
+        finally:
+            self._budget -= (time.monotonic() - start) / _ONE_CALL
 
     def answer(self, call: Call, contract: Contract) -> Any:
         """None after a mishap."""

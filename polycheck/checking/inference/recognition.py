@@ -23,6 +23,7 @@ from polycheck.impls.selection import as_flags, held_to
 
 INFERRED = "inferred "  # How its note begins.
 _USUAL_LENGTH = 8
+_PATIENCE = 1.0  # Seconds.
 _OTHER_LENGTHS = (16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 4, 2)
 _NAMES = {
     "convolve": "conv|mul|prod",
@@ -62,7 +63,7 @@ def with_inferred(kernel: Kernel, options: Mapping[str, Any], limits: Limits | N
         return held_to(kernel, options)
     kernel = kernel.as_it_is_now()  # The calls below may leave state in a closure.
     with Prober(kernel.under(()), limits or Limits()) as prober:
-        found = recognised(prober, stated).options
+        found = recognised(prober, stated, explains=True).options
     if "max_len" in found and parse_integer(stated.get("max_len", found["max_len"])) != found["max_len"]:
         del found["min_len"]
     found = {name: value for name, value in found.items() if name not in stated}
@@ -74,8 +75,11 @@ def with_inferred(kernel: Kernel, options: Mapping[str, Any], limits: Limits | N
     return held.but(notes=(*held.notes, INFERRED + as_flags(shown))) if shown else held
 
 
-def recognised(prober: Prober, stated: Mapping[str, Any]) -> Guess:
-    """The likeliest reading of a kernel that is right under none, so that its faults are then found."""
+def recognised(prober: Prober, stated: Mapping[str, Any], explains: bool = False) -> Guess:
+    """The likeliest reading of a kernel that is right under none, so that its faults are then found.
+
+    With `explains`, raises PolycheckError if it cannot be called as what its name says, or as anything else.
+    """
     kernel, guesses = prober.kernel, list[Guess]()
     ops = _candidates(kernel, stated)
     for op in ops:
@@ -92,6 +96,8 @@ def recognised(prober: Prober, stated: Mapping[str, Any]) -> Guess:
     if "op" in stated:
         return guesses[0] if guesses else Guess()
     named = [op for op in _NAMES if _is_named(kernel, op) and _could_be(kernel, {**stated, "op": op})]
+    if named and explains and isinstance(kernel, PythonKernel) and not guesses:
+        _require_a_call(prober, {**stated, "op": next((op for op in named if op in ops), named[0])})
     if named and isinstance(kernel, PythonKernel) and not {*named} & {*ops}:
         return Guess({"op": named[0]})  # It cannot be called as what its name says, and is told so.
     if guesses:
@@ -100,6 +106,13 @@ def recognised(prober: Prober, stated: Mapping[str, Any]) -> Guess:
     typed = [] if isinstance(kernel, PythonKernel) else [op for op in ops if op in kernel.likely_ops]
     likely = [op for op in [*named, *typed] if op in ops and _contract(kernel, {**stated, "op": op})]
     return Guess({"op": likely[0]} if likely and kernel.likely_ops else {})
+
+
+def _require_a_call(prober: Prober, options: Mapping[str, Any]) -> None:
+    """What keeps it from being called matters more than a modulus that is still unknown."""
+    if _contract(prober.kernel, options) is None and (contract := _in_some_field(prober.kernel, options)):
+        with prober.kernel.under([contract]).open(prober.limits) as runner:
+            runner.run(sample(contract, _USUAL_LENGTH), _PATIENCE)
 
 
 def _of_arrays(prober: Prober, stated: Mapping[str, Any], ops: Sequence[str]) -> Guess | None:

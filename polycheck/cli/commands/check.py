@@ -34,7 +34,10 @@ class _Screen(ExitStack):
         from polycheck.reports.failure_text import failure_text
 
         self.close()
-        self.go_on(failure_text(kernel, failure) if is_explained else opening_text(kernel, failure))
+        text = failure_text(kernel, failure)
+        if not is_explained:
+            text = text.partition("\n  Cause:")[0] if failure.observations else opening_text(kernel, failure)
+        self.go_on(text)
         self.first = kernel, failure
         self.__enter__()
 

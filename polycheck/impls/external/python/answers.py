@@ -2,6 +2,8 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sized
+from contextlib import suppress
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,12 @@ from polycheck.contract import FLOAT_DTYPES, Call
 
 # Where a polynomial class of the user's own keeps its values.
 _HOLDERS = ("coeffs", "coefficients", "coefs", "coef", "coeff", "values", "data", "poly", "c", "a", "f")
+_ACCESSORS = ("val", "value", "residue", "v", "x", "n", "num")  # Of a field's element.
+_PARTS = (("real", "imag"), ("re", "im"), ("real", "imaginary"), ("real", "img"))
+
+
+class Foreign(ContractError):
+    """An object of the user's own class that shows no numbers. Its text is the class's name."""
 
 
 class Endless(Exception):
@@ -61,7 +69,7 @@ def coefficients_of(raw: Any) -> list[Any] | None:
 def value_of(raw: Any, call: Call) -> Any:
     """Nothing else refers to it. Raises ContractError, or whatever the user's own objects raise."""
     if not call.signature.output_length:
-        return as_scalar(raw)
+        return _number(raw)
     raw = _held(raw)
     if call.signature.is_transform and call.mod is None and _is_split(raw, call):
         return joined(*(_flat(part, call) for part in raw))
@@ -82,6 +90,31 @@ def _library(raw: Any) -> str:
     return type(raw).__module__.partition(".")[0]
 
 
+def _is_own(raw: Any) -> bool:
+    return _library(raw) not in ("builtins", "numpy", "fractions", "decimal")
+
+
+def _number(raw: Any) -> Any:
+    """A number of any library's, or an element or a complex number of the user's own."""
+    try:
+        return as_scalar(raw)
+    except ContractError:
+        if not _is_own(raw) or isinstance(raw, Iterable):
+            raise
+
+    def part(name: str) -> Any:
+        held = getattr(raw, name, getattr(raw, f"_{name}", None))
+        return held() if callable(held) else held
+
+    for names in _PARTS:
+        if all(isinstance(value, Real) for value in map(part, names)):
+            return complex(*map(part, names))
+    for value in [int(raw)] if hasattr(raw, "__int__") else map(part, _ACCESSORS):
+        if isinstance(value, Integral):
+            return int(value)
+    raise Foreign(type(raw).__name__)
+
+
 def _held(raw: Any) -> Any:
     if isinstance(raw, Iterable) or hasattr(raw, "__array__"):
         return raw
@@ -97,7 +130,11 @@ def _is_split(raw: Any, call: Call) -> bool:
 
 def _flat(raw: Any, call: Call) -> Vector:
     if not call.shapes:
-        return as_vector(raw)
+        if _is_own(raw) and not isinstance(raw, Iterable) and not hasattr(raw, "__array__"):
+            raise Foreign(type(raw).__name__)
+        with suppress(ContractError):
+            return as_vector(raw)
+        return as_vector(list(map(_number, raw)) if _is_own(raw) or isinstance(raw, list | tuple) else raw)
     array = np.asarray(raw) if hasattr(raw, "__array__") else np.array(raw, dtype=object)
     # A real transform's packing, or interleaving, decides the length of the last axis.
     fixed = slice(-1) if call.signature.is_transform else slice(None)

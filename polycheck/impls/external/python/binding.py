@@ -9,29 +9,43 @@ from typing import Any
 
 from polycheck.base.errors import PolycheckError, unknown
 from polycheck.contract import SIGNATURES, Call, Signature
+from polycheck.impls.external.python import roots
 from polycheck.impls.external.python.parameters import Interface, Parameter
 
-_MODULUS_NAMES = ("mod", "modulus", "modulo", "prime")
+_MODULUS = re.compile(r"mod|modulo|prime|(\w+_)?modulus|(coeff?|field|prime)_mod|mod_[pq]")
 _MODULUS_OR_POLYNOMIAL = ("p", "q")
 _MODULUS_IF_SPARE = ("m", "md")
 _NEVER_A_POLYNOMIAL = ("m", "md", "n", "size", "length", "root", "omega", "inv", "invert", "inverse")
-_LENGTH = re.compile(r"[nm]|(n|len|size|length)_?[ab12]?|[ab]_?(len|size)|n_?fft|sz|lim|limit|count")
+_LENGTH = re.compile(
+    r"[nm]|(n|len|size|length)_?[ab12]?|[ab]_?(len|size)|n_?fft|fft_?(len|length|size)|sz|lim|limit|count"
+)
 _TERMS = re.compile(r"deg|(n|num)?_?terms|prec|precision|order|max_?(deg|len)")  # A series' length.
 _LOGARITHM = re.compile(r"(log|lg)2?_?n?|bits")
 _OUTPUT = re.compile(r"out(put)?|res(ult)?|dst|dest|ans|prod(uct)?|c")
 _PAIRS = re.compile(r"points|pts|pairs|data|samples|shares")
 _POINTS = re.compile(r"xs?|x0|z|t|points?|pts")
 _COEFFICIENTS = re.compile(r"coef\w*|poly\w*|[acfp]")
-_ROOT = re.compile(r"w|wn|omega|root|root_of_unity")
+_DEGREE = re.compile(r"((poly|ring)_?)?deg(ree)?")  # Of a transform's ring, and so its length.
+_NEVER_AN_OPERAND = re.compile(
+    rf"\w*root(_of_unity)?|generator|parent|field|ring|ctx|context|{_DEGREE.pattern}"
+)
 _PARTS = (("real", "imag"), ("real", "imaginary"), ("re", "im"), ("r", "i"))
 _SIZES = ("n", "N", "s", "shape", "size", "length", "nfft", "n_fft")
 _MODES = ("full", "same", "valid")
+ROLES_AS_CODE = {
+    "re": "[z.real for z in x]",
+    "im": "[z.imag for z in x]",
+    "pairs": "list(zip(xs, ys))",
+    "log": "n.bit_length() - 1",
+    "direction": "False",
+    "root": "pow(3, (mod - 1) // n, mod)",
+}
 CODE_NAMES = frozenset({"n", "m", "mod", "out"}.union(*(s.parameters for s in SIGNATURES.values())))
 
 
 @dataclass(frozen=True)
 class Binding:
-    """Each role is a name that `--call` could use, or `re`, `im`, `pairs`, `log`, `direction` or `=name`."""
+    """Each role is a name that `--call` could use, one of `ROLES_AS_CODE`, or `=name`."""
 
     positional: tuple[str, ...]
     keywords: Mapping[str, str]
@@ -42,6 +56,7 @@ class Binding:
     optional: Mapping[str, str] = field(default_factory=dict)
     note: str | None = None
     terms: str | None = None  # The required parameter that is told how many terms of a series are wanted.
+    root: str | None = None  # The parameter that gets a root of unity.
 
     @property
     def roles(self) -> set[str]:
@@ -88,7 +103,7 @@ def modulus_of(interface: Interface, op: str | None, given: Collection[str]) -> 
     """The parameter that gets the modulus. Without `op`, a guess from the number of parameters."""
     free = [parameter for parameter in interface.parameters if parameter.name not in given]
     for parameter in interface.parameters:
-        if parameter.name.lower() in _MODULUS_NAMES:
+        if _MODULUS.fullmatch(parameter.name.lower()):
             return parameter if parameter in free else None
     positional = [parameter for parameter in free if parameter.positional]
     names = [parameter.name.lower() for parameter in positional]
@@ -124,9 +139,10 @@ def bind(interface: Interface, op: str, has_modulus: bool, arguments: Mapping[st
     flag = _flag(free) if signature.is_transform else None
     free = [parameter for parameter in free if parameter is not flag]
     wanted = _operand_roles(signature, free, interface.more_positional)
-    extras = _extra_roles(signature, free, len(wanted), has_modulus and modulus is None)
+    extras = _extra_roles(signature, free, len(wanted), has_modulus, modulus is None)
     roles |= extras | ({flag.name: "direction"} if flag else {})
     operands = [p.name for p in free if p.positional and p.name not in roles]
+    operands = [name for name in operands if not _NEVER_AN_OPERAND.fullmatch(name.lower())]
     roles.update(zip(operands, _in_its_order(wanted, operands), strict=False))
     usage = f"{op} calls f({', '.join(signature.parameters)})"
     if len(operands) < len(wanted) and not interface.more_positional:
@@ -145,12 +161,15 @@ def bind(interface: Interface, op: str, has_modulus: bool, arguments: Mapping[st
     leading = itertools.takewhile(lambda p: p.positional and p.name in roles, interface.parameters)
     positional = [*[roles.pop(parameter.name) for parameter in leading], *wanted[len(operands) :]]
     calls_answer = signature.query is not None and signature.query not in wanted
-    note = ", ".join(f"{name} = {_spelled(role, signature)}" for name, role in extras.items())
+    note = ", ".join(
+        f"{name} = {_spelled(role, signature)}" for name, role in extras.items() if role != "root"
+    )
     directions = flag.directions if flag else None
     note = note and f"called with {note}"
     terms = _terms_in(signature, extras)
+    root = next((name for name, role in extras.items() if role == "root"), None)
     return Binding(
-        tuple(positional), roles, constants, directions, calls_answer, optional, note or None, terms
+        tuple(positional), roles, constants, directions, calls_answer, optional, note or None, terms, root
     )
 
 
@@ -178,7 +197,7 @@ def _code_roles(interface: Interface, op: str, used: Sequence[Parameter]) -> dic
 
 def _flag(free: Sequence[Parameter]) -> Parameter | None:
     for flag in (parameter for parameter in reversed(free) if parameter.directions):
-        others = [p for p in free if p is not flag and p.required and p.name.lower() not in _MODULUS_NAMES]
+        others = [p for p in free if p is not flag and p.required and not _MODULUS.fullmatch(p.name.lower())]
         if others and not (flag is free[0] and len(flag.name) == 1):
             return flag
     return None
@@ -209,24 +228,33 @@ def _are_parts(first: str, second: str) -> bool:
 
 
 def _extra_roles(
-    signature: Signature, free: Sequence[Parameter], operands: int, may_be_modulus: bool
+    signature: Signature, free: Sequence[Parameter], operands: int, has_modulus: bool, lacks_its_own: bool
 ) -> dict[str, str]:
     """Required parameters beyond the operands, known by their names."""
+    may_be_modulus = has_modulus and lacks_its_own
     names = [parameter.name for parameter in free if parameter.required]
     scalars = [p.name for p in free if p.required and not p.is_container]
     lengths = [name for name in scalars if _LENGTH.fullmatch(name.lower())]
     lengths += [name for name in scalars if signature.kind == "series" and _TERMS.fullmatch(name.lower())]
+    lengths += [name for name in scalars if signature.is_transform and _DEGREE.fullmatch(name.lower())]
     roles = dict(zip(lengths, "nm"[: len(signature.vectors)], strict=False))
     if len(roles) < 2:  # An m on its own is more often a modulus.
         roles = dict.fromkeys([name for name in lengths if name.lower() != "m"][:1], "n")
         roles |= {name: "mod" for name in scalars if may_be_modulus and name.lower() in _MODULUS_IF_SPARE}
     if signature.is_transform:
         roles |= {name: "log" for name in scalars if _LOGARITHM.fullmatch(name.lower())}
+        kinds = {name: roots.kinds_of(name) for name in scalars}
+        fitting = [name for name in scalars if kinds[name] and (has_modulus or kinds[name][0] == roots.OF_N)]
+        roles |= dict.fromkeys(fitting[-1:], "root")
+    elif has_modulus:
+        spare = [name for name in names[operands:] if roots.GENERATOR in roots.kinds_of(name)]
+        roles |= dict.fromkeys([name for name in spare if name.lower() != "root"][:1], "root")
     if signature.output_length:
         roles |= dict.fromkeys([name for name in names if _OUTPUT.fullmatch(name.lower())][-1:], "out")
     if signature.kind == "integer":
         return {}
-    return dict(itertools.islice(roles.items(), max(0, len(names) - operands)))
+    usable = [name for name in names if name in roles or not _NEVER_AN_OPERAND.fullmatch(name.lower())]
+    return dict(itertools.islice(roles.items(), max(0, len(usable) - operands)))
 
 
 def _in_its_order(wanted: tuple[str, ...], operands: Sequence[str]) -> tuple[str, ...]:
@@ -265,15 +293,13 @@ def _spelled(role: str, signature: Signature) -> str:
 
 
 def _call_to_start_from(interface: Interface, roles: Mapping[str, str]) -> str:
-    code = {"re": "[z.real for z in x]", "im": "[z.imag for z in x]", "pairs": "list(zip(xs, ys))"}
-    code |= {"log": "n.bit_length() - 1", "direction": "False"}
-    words = []
+    words = {}
     for parameter in interface.parameters:
-        role = roles.get(parameter.name, "=")
-        if role[0] != "=" or parameter.required:
-            is_root = _ROOT.fullmatch(parameter.name.lower()) and "mod" in roles.values()
-            guess = "pow(3, (mod - 1) // n, mod)" if is_root else "..."
-            value = guess if role[0] == "=" else code.get(role, role)
-            words.append(value if parameter.positional else f"{parameter.name}={value}")
-    start = f"{interface.name}({', '.join(words)})"
+        role, name = roles.get(parameter.name, "="), parameter.name.lower()
+        if role[0] != "=":
+            words[parameter] = ROLES_AS_CODE.get(role, role)
+        elif parameter.required:
+            is_root = roots.kinds_of(name) and "mod" in roles.values()
+            words[parameter] = ROLES_AS_CODE["root"] if is_root else "n" if _DEGREE.fullmatch(name) else "..."
+    start = interface.spelled(words)
     return f"name the bare file and start from --call {shlex.quote(start)}"

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,12 @@ from polycheck.base.vectors import as_vector
 from polycheck.contract import Call
 from polycheck.impls.external.isolation import tracebacks
 from polycheck.impls.external.isolation.clock import Clock
-from polycheck.impls.external.python import answers, manners
+from polycheck.impls.external.python import answers, manners, roots
 from polycheck.impls.external.python.binding import Binding, Calling, bind
 from polycheck.impls.external.python.expressions import Setup
 from polycheck.impls.external.python.invocation import Invocation
 from polycheck.impls.external.python.operands import Form, copied, differs, interleaves
+from polycheck.impls.external.python.suggestions import wants_objects
 from polycheck.impls.external.sources import is_installed
 from polycheck.impls.runner import Mishap, Outcome, Runner
 
@@ -30,6 +32,7 @@ _MISCALLED = re.compile(
     r"NameError|TypeError: .*(required (positional|keyword)|positional argument|keyword arg)"
 )
 _THREADS, _ROUNDS = 4, 3
+_ROOTED = 8  # A length that tells the kinds of root apart.
 ARRAYS_NOTE = "called with NumPy arrays"
 HIGHEST_FIRST = "a polynomial object is read highest first"
 
@@ -90,6 +93,7 @@ class DirectRunner(NotingRunner):
             "complex" in self.habits and interleaves(call),
             "each point" in self.habits and call.signature.kind == "evaluation",
         )
+        form = replace(form, root=self._root_for(call, form))
         outcome, error = self._attempt(call, form)
         if call.manner:
             return outcome, error, form
@@ -112,27 +116,42 @@ class DirectRunner(NotingRunner):
                 return again, new_error, form
         return outcome, error, form
 
+    def _root_for(self, call: Call, form: Form) -> str:
+        """Of the kinds that the parameter's name allows, the first with which it is a transform."""
+        if (name := self._binding(call).root) is None:
+            return ""
+        kinds = roots.kinds_of(name) if call.signature.is_transform else (roots.GENERATOR,)
+        known = [kind for kind in (roots.OF_N, roots.OF_2N, roots.GENERATOR) if kind in self.habits]
+        if not known and len(kinds) > 1 and call.mod:
+            n = call.length if call.length >= _ROOTED or (call.mod - 1) % (2 * _ROOTED) else _ROOTED
+
+            def transform(kind: str, x: list[int]) -> Any:
+                probe = replace(call, args=(as_vector(x),), inverse=False, manner=None, size=())
+                return self._attempt(probe, replace(form, root=kind))[0].value
+
+            fitting = (
+                k for k in kinds if roots.gives_every_root(functools.partial(transform, k), n, call.mod)
+            )
+            known = [next(fitting, kinds[0])]
+            if n < _ROOTED:  # So short a transform tells nothing.
+                return known[0]
+            self.habits |= {known[0]}
+        kind = (known or kinds)[0]
+        self._note(f"called with {name} = {'the inverse of ' * roots.is_inverted(name)}a {kind}")
+        return kind
+
     def _require_plain_operands(self, call: Call, of_lists: BaseException, of_arrays: BaseException) -> None:
-        """A function that asks lists and arrays alike for what they lack wants an object of its own."""
+        """A function that asks plain operands of every kind for what they lack wants objects of its own."""
         lacking = [getattr(error, "obj", None) for error in (of_lists, of_arrays)]
-        if list(map(type, lacking)) != [list, np.ndarray] or call.shapes or call.size:
+        of_elements = all(isinstance(thing, Number) for thing in lacking)
+        if not (of_elements or list(map(type, lacking)) == [list, np.ndarray]) or call.shapes or call.size:
             return
         # If it takes another length, then this is a fault on one of its paths.
         resized = [np.resize(vector, 4 if call.length == 2 else 2) for vector in call.vectors]
         other = replace(call, args=(*resized, *call.args[len(resized) :]))
-        if isinstance(self._attempt(other, Form())[1], AttributeError):
-            interface = self._functions.calling.interface(call)
-            made = ", ".join(
-                f"TYPE({n})" if n in call.signature.vectors else n for n in call.signature.parameters
-            )
-            advice = (
-                ""
-                if interface.is_code
-                else f"; name the bare file and start from --call '{interface.name}({made})'"
-            )
-            raise PolycheckError(
-                f"{interface} takes neither lists nor arrays ({tracebacks.one_line(of_lists)}){advice}"
-            )
+        form = Form(root=self._root_for(call, Form()))
+        if isinstance(self._attempt(other, form)[1], AttributeError):
+            raise PolycheckError(wants_objects(self._functions.calling, self._binding(call), call, of_lists))
 
     def _takes_one_point(self, call: Call, form: Form) -> bool:
         """Decided once, on an input of our own, so that a fault cannot change the way of calling."""
@@ -169,21 +188,31 @@ class DirectRunner(NotingRunner):
         try:
             value = self._read(raw, call, form)
         except Exception as error:
+            if isinstance(error, answers.Foreign) and "was read" not in self.habits:
+                raise PolycheckError(
+                    f"its answer holds a {error}, which cannot be read as numbers; convert it in --call"
+                ) from None
             reason = str(error) if isinstance(error, ContractError) else tracebacks.one_line(error)
             mishap = Mishap("garbled", f"returned something unreadable: {reason}")
             return Outcome(None, mishap, seconds, invocation.has_mutated), None
+        if "was read" not in self.habits:
+            self.habits |= {"was read"}
         if isinstance(raw, list | np.ndarray) and call.signature.output_length:
             self._returned = raw, (copied(raw) if isinstance(raw, list) else np.array(raw))
         return Outcome(value, None, seconds, invocation.has_mutated), None
 
+    def _binding(self, call: Call) -> Binding:
+        calling, key = self._functions.calling, (call.op, call.mod is not None, call.inverse)
+        if key not in self._bindings:
+            self._bindings[key] = bind(calling.interface(call), *key[:2], calling.arguments)
+        return self._bindings[key]
+
     def _invocation(self, call: Call, form: Form) -> Invocation:
         functions = self._functions
-        interface = functions.calling.interface(call)
-        key = (call.op, call.mod is not None, call.inverse)
-        if key not in self._bindings:
-            self._bindings[key] = bind(interface, *key[:2], functions.calling.arguments)
         function = functions.inverse if call.inverse and functions.inverse else functions.forward
-        return Invocation(function, self._bindings[key], call, form, interface.element)
+        return Invocation(
+            function, self._binding(call), call, form, functions.calling.interface(call).element
+        )
 
     def _read(self, raw: Any, call: Call, form: Form) -> Any:
         raw = manners.taken_back(raw, call.manner or "", len(call.axes[0]))

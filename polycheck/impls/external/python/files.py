@@ -85,29 +85,35 @@ def _import_package(root: Path, parts: Sequence[str], notes: list[str]) -> None:
 
 
 def _run_what_works(tree: ast.Module, module: ModuleType, wanted: Sequence[str]) -> bool:
-    """Run it statement by statement. False if one that fails could have mattered to what is wanted."""
+    """Run it statement by statement. One that fails must not matter to what is wanted."""
     scope = vars(module)
     future = [s for s in tree.body if isinstance(s, ast.ImportFrom) and s.module == "__future__"]
-    failed = []
+    failed: dict[ast.stmt, BaseException] = {}
     for statement in tree.body:
         try:
             exec(
                 compile(ast.Module([*future, statement], []), scope["__file__"], "exec", dont_inherit=True),
                 scope,
             )
-        except (Exception, SystemExit):
-            failed.append(statement)
+        except (Exception, SystemExit) as error:
+            failed[statement] = error
     definitions = {s.name: s for s in tree.body if isinstance(s, _DEFINITIONS)}
     named = {word for text in wanted for word in re.findall(r"\w+", text)} & definitions.keys()
     named |= {text.partition(".")[0] for text in wanted if re.fullmatch(r"[\w.]+", text)}
     needed = _reached(named, definitions)
     tables = {name for name in needed if isinstance(scope.get(name), _MUTABLE) or _is_own_object(scope, name)}
-    for statement in failed:
+    for statement, raised in failed.items():
         helpers = _reached(_read_by(statement), definitions, needed) & (definitions.keys() - needed)
         for part in (statement, *(definitions[name] for name in helpers)):
             if _bound_by(part) & needed or _read_by(part) & tables or "*" in _bound_by(part):
-                return False
+                if isinstance(raised, NameError) and _is_bound_by_any(raised.name, failed):
+                    return False  # It only follows from an earlier error.
+                raise raised
     return bool(named) and named <= scope.keys()
+
+
+def _is_bound_by_any(name: str | None, statements: Iterable[ast.stmt]) -> bool:
+    return any(name in _bound_by(statement) for statement in statements)
 
 
 def _is_own_object(scope: dict[str, object], name: str) -> bool:

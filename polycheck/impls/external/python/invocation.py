@@ -6,7 +6,7 @@ from typing import Any
 
 from polycheck.base.errors import PolycheckError
 from polycheck.contract import Call
-from polycheck.impls.external.python import answers, manners, operands
+from polycheck.impls.external.python import answers, manners, operands, roots
 from polycheck.impls.external.python.binding import Binding
 from polycheck.impls.external.python.operands import Form
 
@@ -35,6 +35,8 @@ class Invocation:
             self.values["pairs"] = list(zip(*self._operands, strict=True))
         if "out" in roles:
             self.values["out"] = operands.buffer_for(call, self._operands[0], element)
+        if binding.root:
+            self.values["root"] = roots.value_of(form.root, binding.root, call)
         if binding.directions:
             self.values["direction"] = binding.directions[call.inverse]
         self._options = self._optional_arguments()

@@ -11,6 +11,7 @@ from polycheck.impls.external.python.binding import modulus_of
 from polycheck.impls.external.python.parameters import Interface, interface_of
 
 _PEER = re.compile(r"other|rhs|that|o")
+_PRODUCT = re.compile(r"mul|times|prod|conv")
 _PLAIN = (int, float, str, bool, tuple, type(None))
 
 
@@ -44,6 +45,7 @@ class Method:
             name=shown,
             parameters=(*first, *self._own, *rest),
             wants_arrays=unbound.wants_arrays or self._builder.wants_arrays,
+            built_from=tuple(parameter.name for parameter in built),
         )
 
     def __call__(self, *positional: Any, **keywords: Any) -> Any:
@@ -59,7 +61,7 @@ class Method:
         values = {name: value for name, value in values.items() if name in own or name not in building}
         for name in own.keys() & values.keys() if operand else ():
             is_peer = _PEER.fullmatch(name) or self._owner.__name__ in own[name].annotation
-            if (is_peer or self._name.endswith("mul__")) and not isinstance(values[name], _PLAIN):
+            if (is_peer or _PRODUCT.search(self._name)) and not isinstance(values[name], _PLAIN):
                 values[name] = self._owner(**building | {str(operand): values[name]})
         leading = [values.pop(name) for name in names[: len(positional)] if name in own]
         answer = getattr(instance, self._name)(*leading, *positional[len(names) :], **values)

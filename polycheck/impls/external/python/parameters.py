@@ -4,7 +4,7 @@ import ast
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -45,6 +45,19 @@ class Interface:
     wants_arrays: bool = False
     element: str | None = None  # The dtype that its arrays are declared to have.
     is_code: bool = False  # Of `--call`: its parameters are the documented names that it uses.
+    built_from: tuple[str, ...] = ()  # Of a method: the parameters that go to the constructor.
+
+    def spelled(self, words: Mapping[Parameter, str]) -> str:
+        """A call with this code for these parameters."""
+        built, own = (
+            ", ".join(
+                word if parameter.positional else f"{parameter.name}={word}"
+                for parameter, word in words.items()
+                if (parameter.name in self.built_from) == is_built
+            )
+            for is_built in (True, False)
+        )
+        return f"{self.name.replace('(...)', '()').replace('()', f'({built})')}({own})"
 
     def accepts(self, name: str) -> bool:
         return self.more_keywords or any(parameter.name == name for parameter in self.parameters)

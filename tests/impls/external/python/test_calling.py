@@ -36,9 +36,15 @@ def through(xs, ys, k):
             y = y if other == x else y * (k - other) * pow(x - other, -1, P) % P
         total += y
     return total % P
+def ntt(x, w, p):
+    y = [sum(v * pow(w, j * k, p) for j, v in enumerate(x)) % p for k in range(len(x))]
+    return [(v + SLIP * (len(x) == 4)) % p for v in y]
+
+class F:
+    def __init__(self, v): self.value = v
 ONLY_BACK = False
 """
-MOD, DFT = {"mod": P}, {"op": "dft"}
+MOD, DFT, NTT = {"mod": P}, {"op": "dft"}, {"op": "ntt", "mod": 97}
 WAYS = {
     "method": ("class N:\n def mul(self, f, g): return product(f, g)\nf = N.mul", {}),
     "callable class": ("class f:\n def __call__(self, a, b): return product(a, b)", {}),
@@ -88,6 +94,19 @@ WAYS = {
     "pairs": ("def f(points, x): return through(*zip(*points), x)", MOD),
     "the query first": ("def f(x, xs, ys): return through(xs, ys, x)", MOD),
     "a closure": ("def f(xs, ys): return lambda k: through(xs, ys, k)", MOD | {"op": "lagrange"}),
+    "a root": ("def f(vals, modulus, root_of_unity): return ntt(vals, root_of_unity, modulus)", {"mod": 97}),
+    "a generator": ("def f(a, root, p): return ntt(a, pow(root, (p - 1) // len(a), p), p)", NTT),
+    "a root of order 2n": (
+        "def f(a, psi, q): return ntt([v * psi**i for i, v in enumerate(a)], psi * psi, q)",
+        NTT,
+    ),
+    "a complex root": ("def f(a, omega): return dft(a, omega.imag > 1e-9)", DFT),
+    "built for a ring": (
+        "class N:\n def __init__(self, degree, coeff_modulus): self.n, self.q = degree, coeff_modulus\n"
+        " def run(self, x): return ntt(x, pow(5, 96 // self.n, 97), self.q)\nf = N.run",
+        NTT,
+    ),
+    "elements": ("def f(a, b): return [F(v) for v in product(a, b, P)]", {}),
     "call": ("def f(w, a, b): return product(a, b, w)", {"call": "f(mod, a, b)", "mod": 17}),
     "call with out": ("def f(c, a, b): c[:] = product(a, b)", {"call": "f(out, a[:n], b[:m])"}),
     "setup": ("def f(a, b): return product(a, b, Q)", {"setup": "Q = 17", "mod": 17}),
@@ -168,7 +187,15 @@ def test_the_decorator_takes_code_and_methods(module_of):
     ("source", "options", "message"),
     [
         ("def f(a, b, table): pass", {}, r"f\(a, b, table\) needs.*--call 'f\(a, b, \.\.\.\)'"),
-        ("def f(a, root, mod): pass", {"op": "ntt", "mod": 17}, r"--call 'f\(x, pow\(3, \(mod - 1\) // n"),
+        ("def f(a, root, mod, table): pass", NTT, r"--call 'f\(x, pow\(3, \(mod - 1\) // n"),
+        ("def f(xs: list[F], ys): return xs[0].value", {"op": "interpolate"}, r"\[F\(v\) for v in xs\]"),
+        ("def exp(f: F): return f.value\nf = exp", {}, r"--call 'exp\(F\(a\)\)'"),
+        ("class B: pass\ndef f(a, b): return [B()]", {}, "holds a B, which cannot be read"),
+        (
+            "class R:\n def __init__(self, degree, c): pass\n def mul(self, poly): pass\nf = R.mul",
+            {},
+            r"value for degree.*--call 'R\(n, a\).mul\(b\)'",
+        ),
         (
             "def f(p, q): return p.times(q)",
             {},
