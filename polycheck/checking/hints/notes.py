@@ -36,7 +36,7 @@ def with_hints(task: Task, result: Result) -> Result:
     ]:
         notes.append(f"nothing is claimed beyond the contract above; widen it with {' or '.join(flags)}")
     if kernel.takes_modulus and contract.mod is not None and len(kernel.contracts) == 1:
-        notes.append("it takes its modulus as a parameter; for several, pass --mod A,B or --mod ntt-primes")
+        notes.append("its modulus can be chosen; for several, pass --mod A,B or --mod ntt-primes")
     is_source = hasattr(getattr(kernel, "driver", None), "project")  # Only C and C++ drivers have one.
     if (
         is_source

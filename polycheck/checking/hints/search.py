@@ -28,6 +28,7 @@ from polycheck.failures.witness import Witness
 from polycheck.impls.kernel import Kernel
 from polycheck.impls.selection import as_flags, held_to
 from polycheck.properties.inputs.lengths import length_at_most, shape_of
+from polycheck.properties.judging.tolerances import unit_roundoff
 
 Flags = Mapping[str, Any]
 _LONGEST = {1: 128, 2: 16, 3: 8}  # That a hint is confirmed to, by the number of dimensions.
@@ -35,6 +36,7 @@ _LONGEST_BITS = 4096
 _ORDINARY = (16, 8)  # Lengths that suit nearly every kernel.
 _BUDGET, _A_CONFIRMATION = 3000, 500  # In calls.
 _MOST_FLAGS = 4
+_SLIGHT = 1e-2  # A relative error that rounding could have grown to.
 _OF_ONE_OPERATION = ("op", "wrap", "query_range")
 
 
@@ -142,7 +144,10 @@ class _Search:
         """At other lengths than powers of two, an error that grows has other sources."""
         length = self.failing.length
         is_radix_2 = not self._contract.signature.is_transform or length & (length - 1) == 0
-        return self._contract.domain == "float" and is_radix_2
+        if self._contract.domain != "float" or not is_radix_2:
+            return False
+        error = self._prober.attempt(self.failing, self._contract).judgement.error
+        return error is not None and error * unit_roundoff(self._contract) < _SLIGHT
 
     def never_takes(self, spoil: Callable[[Call], Call | None], must_stop: bool = False) -> bool:
         """Whether it is wrong on every ordinary input that has been spoilt in this way."""

@@ -220,6 +220,8 @@ def _guess(prober: Prober, stated: Mapping[str, Any], is_only: bool) -> Guess | 
         found |= {"min_len": length, "max_len": length}
     if is_right and _leaves_scaling_to_its_caller(prober, {**stated, **found}, length):
         found["round_trip_scale"] = "n"
+    if is_right and found["op"] == "ntt" and _is_negacyclic_for_many_primes(prober, {**stated, **found}):
+        found["wrap"] = "negacyclic"
     return Guess(found, is_right, is_telling)
 
 
@@ -344,3 +346,9 @@ def _leaves_scaling_to_its_caller(prober: Prober, options: Mapping[str, Any], le
         return False
     fitted = prober.fitted(contract)
     return prober.passes(sample(fitted, length, inverse=True), fitted)
+
+
+def _is_negacyclic_for_many_primes(prober: Prober, options: Mapping[str, Any]) -> bool:
+    """Then each prime allows only half the length, and the smallest too little to learn that from."""
+    contracts = held_to(prober.kernel, options).contracts
+    return len(contracts) > 1 and bool(prober.fitted(contracts[0]).convention.negacyclic)

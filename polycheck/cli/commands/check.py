@@ -50,8 +50,8 @@ class _Screen(ExitStack):
 
 
 def _warming(context: click.Context, _: click.Parameter, targets: tuple[str, ...]) -> tuple[str, ...]:
-    """The worker of a Python kernel or of a program warms up on another core while we do."""
-    if any(re.fullmatch(r"(?!.*\.(c|cc|cpp|h|hpp|rs|so):).*[.:].+", text) for text in targets):
+    """A kernel's worker warms up on another core while we do."""
+    if any(re.fullmatch(r".*[.:].+", text) for text in targets):
         from polycheck.impls.external.isolation.nursery import warm_workers
 
         context.find_root().with_resource(warm_workers())

@@ -103,6 +103,13 @@ def test_a_length_is_fixed_only_if_no_longer_one_is_answered():
     assert inferred(lambda x: np.fft.fft(x, max(16, len(x))), op="dft") == {}
 
 
+def test_a_negacyclic_transform_is_spared_the_primes_that_lack_its_root():
+    def ntt(x, psi, mod):
+        return at(x, [pow(psi, 2 * k + 1, mod) for k in range(len(x))], mod)
+
+    assert inferred(ntt) == {"op": "ntt", "wrap": "negacyclic"}
+
+
 def test_what_is_stated_is_held():
     def modular(a, b):
         return product(a, b) % P
@@ -147,11 +154,11 @@ def test_a_kernel_that_is_wrong_on_the_probes_fails_its_likeliest_contract(funct
 
 
 def test_a_function_that_cannot_be_called_as_its_name_says_is_told_so():
-    def ntt(a, root, mod):
-        return at(a, [pow(root, k, mod) for k in range(len(a))], mod)
+    def ntt(a, table, stride, mod):
+        return at(a, table[::stride], mod)
 
-    with pytest.raises(PolycheckError, match="needs a value for root, as ntt calls"):
-        polycheck.check(ntt)
+    with pytest.raises(PolycheckError, match="needs a value for table, as ntt calls"):
+        polycheck.check(ntt, max_len=8)
 
 
 @pytest.mark.parametrize(

@@ -143,11 +143,13 @@ class DirectRunner(NotingRunner):
     def _require_plain_operands(self, call: Call, of_lists: BaseException, of_arrays: BaseException) -> None:
         """A function that asks plain operands of every kind for what they lack wants objects of its own."""
         lacking = [getattr(error, "obj", None) for error in (of_lists, of_arrays)]
-        of_elements = all(isinstance(thing, Number) for thing in lacking)
+        of_elements = "was read" not in self.habits and all(isinstance(thing, Number) for thing in lacking)
         if not (of_elements or list(map(type, lacking)) == [list, np.ndarray]) or call.shapes or call.size:
             return
         # If it takes another length, then this is a fault on one of its paths.
-        resized = [np.resize(vector, 4 if call.length == 2 else 2) for vector in call.vectors]
+        resized = [
+            as_vector([v.tolist()[0] + i for i in range(4 if call.length == 2 else 2)]) for v in call.vectors
+        ]
         other = replace(call, args=(*resized, *call.args[len(resized) :]))
         form = Form(root=self._root_for(call, Form()))
         if isinstance(self._attempt(other, form)[1], AttributeError):

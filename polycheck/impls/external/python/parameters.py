@@ -71,7 +71,8 @@ class Interface:
 def interface_of(function: Callable[..., Any]) -> Interface:
     if isinstance(own := inspect.getattr_static(function, "interface", None), Interface):
         return own
-    name = name_of(function)
+    is_in_a_class = inspect.isfunction(function) and "<" not in function.__qualname__
+    name = function.__qualname__ if is_in_a_class else name_of(function)
     is_compiled = type(function).__module__.startswith("numba.")
     try:
         declared = inspect.signature(function).parameters.values()
