@@ -151,6 +151,7 @@ def test_a_hint_is_given_and_it_works(function, options, flags):
         (lambda a, b: product(a, b) % 2**32, {"range": "0:1e6"}),
         (lambda a, b: product(a, b) % P + (len(a) == 7), {"range": "0:1e6"}),
         (lambda a, b: (product(a, b) - 1) % P + 1, M),
+        (lambda a, b, mod: product(a, b) % (mod if mod > 97 else 4 * mod), {"mod": f"{P},97"}),
         (lambda a, b: product(a, b) * (len(a) != 12), {"max_len": 12}),
         (lambda a, b: product(a, b) * (len(a) + len(b) > 2), {}),
         (lambda a, b: product(a, b) * (len(a) >= len(b)), {}),
@@ -160,6 +161,7 @@ def test_a_hint_is_given_and_it_works(function, options, flags):
     ],
     ids=[
         "the flag was given", "another root", "an overflow", "it still fails", "the modulus for 0",
+        "small moduli",
         "one length", "one term", "half the shapes", "a class of lengths", "one radix", "large constants",
     ],
 )  # fmt: skip

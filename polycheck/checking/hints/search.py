@@ -92,7 +92,8 @@ def hint_for(task: Task, witness: Witness, earlier: Flags) -> Hint | None:
 
 class _Search:
     def __init__(self, task: Task, contract: Contract, failing: Call, prober: Prober, earlier: Flags) -> None:
-        self.failing, self.earlier = failing, earlier
+        self.failing: Call = failing
+        self.earlier = earlier
         self._task, self._prober = task, prober
         self._contract, self._typed = contract, dict(task.kernel.stated or {})
         self._stated = expand_options(self._typed)
@@ -124,16 +125,21 @@ class _Search:
     @property
     def is_ordinarily_unreduced(self) -> bool:
         """A last subtraction that is seldom missed is a fault; one that is always left out is a design."""
-        if (mod := self._contract.mod) is None:
+        if self._contract.mod is None:
             return False
-        calls = [sample(self._contract, _ORDINARY[0], family="uniform", variant=turn) for turn in range(4)]
         # A transform with conventions of its own is a step in some larger routine, which may reduce later.
-        is_a_step = self._contract.signature.is_transform and (self.earlier or self.is_ordinarily_wrong)
-        calls += [self.failing, sample(self._contract, _ORDINARY[0])] if is_a_step else []
-        answers = [self._prober.answer(call, self._contract) for call in calls]
+        if self._contract.signature.is_transform and (self.earlier or self.is_ordinarily_wrong):
+            plain = sample(self._contract, _ORDINARY[0])
+            return self._share_unreduced(self._contract, self.failing, plain) > 0
+        main = self._task.kernel.contracts_for(self._contract.op)[0]
+        others = [self._prober.fitted(_capped(main))] if main.mod not in (None, self._contract.mod) else []
+        return all(self._share_unreduced(contract) > 1 / 8 for contract in (self._contract, *others))
+
+    def _share_unreduced(self, fitted: Contract, *more: Call) -> float:
+        calls = [sample(fitted, _ORDINARY[0], family="uniform", variant=turn) for turn in range(4)]
+        answers = [self._prober.answer(call, fitted) for call in (*calls, *more)]
         values = [value for answer in answers if answer is not None for value in np.atleast_1d(answer)]
-        outside = sum(not 0 <= value.real < mod for value in values)
-        return outside > 0 if is_a_step else 8 * outside > len(values)
+        return sum(not 0 <= value.real < fitted.mod for value in values) / max(1, len(values))
 
     @property
     def is_root_free(self) -> bool:

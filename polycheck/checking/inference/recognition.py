@@ -31,7 +31,7 @@ _NAMES = {
     "ntt": "ntt",
     "rdft": "r(eal_?)?[fd]ft|r2c|fftr|real",
     "dft": "[fd]ft",
-    "lagrange": "lagr",
+    "lagrange": "lagr|(?<![a-z])lag_",
     "lagrange-consecutive": "lagr|consec",
     "interpolate": "interp",
     "evaluate": "eval|horner|polyval",

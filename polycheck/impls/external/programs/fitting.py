@@ -87,14 +87,19 @@ class Fitter:
 
     def _first_right(self) -> Layout | None:
         first = self._probes[0]
-        nearest = 0.0
+        nearest, by_chance = 0.0, None
         for layout in self._candidates:
+            if by_chance and "cases" not in layout:
+                continue
             score, framed = self._best_framing(layout, [first])
             if score >= _NEARLY_RIGHT:
-                return framed
+                # Two equal sizes may have been read as a count of cases and one size.
+                if self._score(framed, self._probes[1], RIGHT) >= _NEARLY_RIGHT:
+                    return framed
+                by_chance = by_chance or framed
             nearest = max(nearest, score)
         if nearest > _PLAUSIBLE:
-            return None
+            return by_chance
         # It may have been cut short while it built its tables, and not for want of input.
         cut = [
             it for it in self._candidates if (run := self._run(it, first)) and run.gave_up and run.has_read

@@ -8,6 +8,9 @@ from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.programs.spawner import Run
 
 _REOPENS = re.compile(rb"""(?m)^(?:(?!//).)*?\bfreopen\s*\([^;]*?\b(stdin|stdout)\s*\)""")
+_OPENS = re.compile(
+    rb"""\b(?:f?open|readFileSync|FileReader|FileInputStream|File|ifstream \w+)\(\s*["']([^"'\n]+)["']"""
+)
 
 
 class SilentProgramError(PolycheckError):
@@ -28,6 +31,12 @@ def require_output(
         if (stream := found[1].decode()) and (is_deaf if stream == "stdin" else is_silent)
     }
     advice = "remove it, or put it under #ifndef ONLINE_JUDGE, which polycheck defines"
+    opened = [name for content in files.values() for name in _OPENS.findall(content) if name != b"/dev/stdin"]
+    if is_deaf and opened and not reopened and not written:
+        file = opened[0].decode(errors="replace")
+        raise SilentProgramError(
+            f"{name} never read its input, and opens the file {file}; make it read stdin"
+        )
     if not is_silent:
         if "stdin" in reopened:
             cause = f"freopen at {reopened['stdin']} takes stdin from a file"

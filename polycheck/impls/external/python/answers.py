@@ -119,7 +119,9 @@ def _held(raw: Any) -> Any:
     if isinstance(raw, Iterable) or hasattr(raw, "__array__"):
         return raw
     holders = (getattr(raw, prefix + name, None) for name in _HOLDERS for prefix in ("", "_"))
-    return next((held for held in holders if isinstance(held, list | tuple | np.ndarray)), raw)
+    lists = [it for it in getattr(raw, "__dict__", {}).values() if isinstance(it, list | np.ndarray)]
+    only = lists[0] if len(lists) == 1 and _is_own(raw) else raw
+    return next((held for held in holders if isinstance(held, list | tuple | np.ndarray)), only)
 
 
 def _is_split(raw: Any, call: Call) -> bool:

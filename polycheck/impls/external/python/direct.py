@@ -22,7 +22,7 @@ from polycheck.impls.external.python.binding import Binding, Calling, bind
 from polycheck.impls.external.python.expressions import Setup
 from polycheck.impls.external.python.invocation import Invocation
 from polycheck.impls.external.python.operands import Form, copied, differs, interleaves
-from polycheck.impls.external.python.suggestions import wants_objects
+from polycheck.impls.external.python.suggestions import refuses_the_type, wants_objects
 from polycheck.impls.external.sources import is_installed
 from polycheck.impls.runner import Mishap, Outcome, Runner
 
@@ -78,6 +78,8 @@ class DirectRunner(NotingRunner):
             self._note(ARRAYS_NOTE)
         if form.each_point:
             self._note("called once for each point")
+        if form.point_first:
+            self._note("called with the point first")
         if form.complex_fixed:
             self._note("given fixed-point values as complex numbers")
         return replace(outcome, clobbered=True) if earlier and differs(*earlier) else outcome
@@ -92,6 +94,7 @@ class DirectRunner(NotingRunner):
             or (calling.input == "numpy" if calling.input else wants_arrays),
             "complex" in self.habits and interleaves(call),
             "each point" in self.habits and call.signature.kind == "evaluation",
+            f"point first in {call.op}" in self.habits,
         )
         form = replace(form, root=self._root_for(call, form))
         outcome, error = self._attempt(call, form)
@@ -105,6 +108,8 @@ class DirectRunner(NotingRunner):
                 return *retried, other
         if outcome.mishap and self._takes_one_point(call, form):
             self.habits |= {"each point"}
+            return self._in_the_form_it_takes(call)
+        if isinstance(error, TypeError) and self._takes_the_point_first(call, form):
             return self._in_the_form_it_takes(call)
         if error and not form.arrays and calling.input is None and _is_rejection(error):
             again, new_error = self._attempt(call, other := replace(form, arrays=True))
@@ -143,8 +148,9 @@ class DirectRunner(NotingRunner):
     def _require_plain_operands(self, call: Call, of_lists: BaseException, of_arrays: BaseException) -> None:
         """A function that asks plain operands of every kind for what they lack wants objects of its own."""
         lacking = [getattr(error, "obj", None) for error in (of_lists, of_arrays)]
-        of_elements = "was read" not in self.habits and all(isinstance(thing, Number) for thing in lacking)
-        if not (of_elements or list(map(type, lacking)) == [list, np.ndarray]) or call.shapes or call.size:
+        of_elements = all(isinstance(thing, Number) for thing in lacking)
+        is_refused = "was read" not in self.habits and (of_elements or refuses_the_type(of_lists))
+        if not (is_refused or list(map(type, lacking)) == [list, np.ndarray]) or call.shapes or call.size:
             return
         # If it takes another length, then this is a fault on one of its paths.
         resized = [
@@ -152,7 +158,7 @@ class DirectRunner(NotingRunner):
         ]
         other = replace(call, args=(*resized, *call.args[len(resized) :]))
         form = Form(root=self._root_for(call, Form()))
-        if isinstance(self._attempt(other, form)[1], AttributeError):
+        if isinstance(self._attempt(other, form)[1], type(of_lists)):
             raise PolycheckError(wants_objects(self._functions.calling, self._binding(call), call, of_lists))
 
     def _takes_one_point(self, call: Call, form: Form) -> bool:
@@ -167,6 +173,32 @@ class DirectRunner(NotingRunner):
             return True
         self.habits |= {"all points"}
         return False
+
+    def _takes_the_point_first(self, call: Call, form: Form) -> bool:
+        """Whether it takes an input of our own in that order, and in no form in the documented one."""
+        signature, binding, tried = call.signature, self._binding(call), f"the order in {call.op}"
+        has_a_point = (
+            signature.query == "k" and signature.kind != "series"
+        ) or signature.kind == "evaluation"
+        if not has_a_point or tried in self.habits or not {*signature.parameters} <= {*binding.positional}:
+            return False
+        self.habits |= {tried}
+        each_point = signature.kind == "evaluation"
+        nodes = [as_vector([1, 2, 4])] * len(signature.vectors)
+        probe = replace(
+            call, args=(nodes[0], as_vector([3, 5])) if each_point else (*nodes, 3), aliased=False
+        )
+
+        def works(**changes: bool) -> bool:
+            value = self._attempt(probe, replace(form, **changes))[0].value
+            return value is not None and np.shape(value) == probe.output_shape
+
+        if works() or works(arrays=True) or works(arrays=True, each_point=each_point):
+            return False
+        if not any(works(point_first=True, each_point=each_point, arrays=it) for it in (False, True)):
+            return False
+        self.habits |= {f"point first in {call.op}", *["each point"] * each_point}
+        return True
 
     def _attempt(self, call: Call, form: Form) -> tuple[Outcome, BaseException | None]:
         invocation = self._invocation(call, form)
@@ -284,6 +316,8 @@ def _location(error: BaseException) -> str | None:
 def _is_rejection(error: BaseException) -> bool:
     """Whether the error may be about the type of the operands, rather than about their values."""
     if any(kind.__name__ in _REJECTIONS for kind in type(error).__mro__):
+        return True
+    if refuses_the_type(error):
         return True
     line = "".join(frame.line or "" for frame in tracebacks.frames(error)[-1:])
     said = f"{tracebacks.one_line(error)} {line}".lower()

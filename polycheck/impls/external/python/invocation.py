@@ -66,6 +66,9 @@ class Invocation:
         return any(map(operands.differs, self._operands[self._watched], self._originals[self._watched]))
 
     def _result(self, values: dict[str, Any]) -> Any:
+        if self.form.point_first:
+            names = self.call.signature.parameters
+            values = values | {name: values[names[place - 1]] for place, name in enumerate(names)}
         positional, keywords = self.binding.arrange(values)
         return answers.drained(self._function(*positional, **keywords, **self._options), self.call)
 

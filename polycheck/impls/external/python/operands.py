@@ -16,6 +16,7 @@ class Form:
     arrays: bool = False
     complex_fixed: bool = False  # Fixed-point values as complex numbers, not as interleaved integers.
     each_point: bool = False  # An evaluator is called once for each point.
+    point_first: bool = False  # The query, or the points, go before the other operands.
     root: str = ""  # The kind of root of unity that it is handed.
 
 

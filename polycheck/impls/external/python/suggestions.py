@@ -2,15 +2,30 @@
 
 import re
 import shlex
+from numbers import Number
 
 from polycheck.contract import Call
 from polycheck.impls.external.isolation import tracebacks
 from polycheck.impls.external.python.binding import ROLES_AS_CODE, Binding, Calling
 
+_REFUSAL = re.compile(r"assert\b.*\b(isinstance|type)\(|(.*:\s*)?raise TypeError")
+
+
+def refuses_the_type(error: BaseException) -> bool:
+    """Whether it stopped at a test of types that its author wrote."""
+    return _REFUSAL.match(_last_line(error)) is not None
+
+
+def _last_line(error: BaseException) -> str:
+    return "".join(frame.line or "" for frame in tracebacks.frames(error)[-1:])
+
 
 def wants_objects(calling: Calling, binding: Binding, call: Call, error: BaseException) -> str:
     """`error` is what it raised when it was given lists."""
-    interface, of_lists = calling.interface(call), isinstance(getattr(error, "obj", None), list)
+    interface, line = calling.interface(call), _last_line(error)
+    is_of_each = re.search(r"\bfor\b|\[\w+\]", line) if refuses_the_type(error) else None
+    of_lists = not (is_of_each or isinstance(getattr(error, "obj", None), Number))
+    tested = re.findall(r"isinstance\([^,]+, *([\w.]+)\)", line)
     takes = "neither lists nor arrays" if of_lists else "no plain numbers"
     complaint = f"{interface} takes {takes} ({tracebacks.one_line(error)})"
     if interface.is_code:
@@ -20,7 +35,7 @@ def wants_objects(calling: Calling, binding: Binding, call: Call, error: BaseExc
     for parameter in interface.parameters:
         if (role := (roles | dict(binding.keywords)).get(parameter.name)) is None:
             continue
-        kind = (re.findall(r"\w+", parameter.annotation) or ["TYPE"])[-1]
+        kind = (re.findall(r"\w+", parameter.annotation) or tested or ["TYPE"])[-1]
         word = "..." if role[0] == "=" else ROLES_AS_CODE.get(role, role)
         if role in call.signature.vectors:
             word = f"{kind}({word})" if of_lists else f"[{kind}(v) for v in {word}]"

@@ -32,6 +32,7 @@ SPELLINGS = [
     ("convolve", "NMab", "degrees"),
     ("convolve", "Tnmab", "cases"),
     ("convolve", "sab", "one-length"),
+    ("convolve", "TSab", "cases,degrees,one-length"),
     ("convolve", "NMpab", "degrees,modulus"),
     ("convolve", "TNaMbD", "cases,degrees,each-length,answer-degree"),
     ("convolve", "nmabL", "answer-length"),
@@ -84,7 +85,7 @@ def test_a_layout_is_found_with_any_modulus_and_under_a_fault(told, op, spelling
 @pytest.mark.parametrize(("op", "spelling", "io"), SPELLINGS)
 def test_each_layout_carries_the_right_answer_and_a_wrong_one(told, op, spelling, io):
     call, right = call_of(op), EXAMPLES[op][1]
-    if op == "convolve" and "s" in spelling:
+    if op == "convolve" and "s" in spelling.lower():
         call, right = Call(op, (as_vector([1, 2]), as_vector([3, 4])), MOD), [3, 10, 8]
     for fault in ([], ["faulty"]):
         words = shlex.split(told(op, spelling, *fault))

@@ -54,3 +54,11 @@ def test_a_guarded_freopen_and_a_crash_are_no_silence(load):
     (contract,) = build_contracts(mod=17)
     with kernel.under([contract]).open(Limits()) as runner:
         assert runner.run(model_call(contract)).mishap.summary == "exited with status 3"
+
+
+@pytest.mark.parametrize("files", [{}, {"input.txt": "1 2"}], ids=["missing", "there"])
+def test_a_program_that_reads_a_file_in_place_of_stdin_is_told_so(load, files):
+    source = ECHO.replace("OPEN", 'if (!fopen("input.txt", "r")) return 1; puts("2"); return 0')
+    kernel = load("k.c", {"k.c": source.replace("TO", "stdout"), **files})
+    with pytest.raises(SilentProgramError, match=r"never read its input, and opens the file input\.txt"):
+        kernel.under(build_contracts(mod=17)).open(Limits())

@@ -91,6 +91,9 @@ WAYS = {
     ),
     "one point": ("def f(c, x): return value(c, x)", {"op": "evaluate"}),
     "the point first": ("def f(x, coeffs): return value(coeffs, x)", {}),
+    "the point first, by trial": ("def f(u, v): return value(v, u)", {"op": "evaluate"}),
+    "the query first, by trial": ("def f(x, a, b): return through(a, b, x)", MOD),
+    "its only list": ("class V: pass\ndef f(a, b):\n r = V()\n r.w = product(a, b)\n return r", {}),
     "pairs": ("def f(points, x): return through(*zip(*points), x)", MOD),
     "the query first": ("def f(x, xs, ys): return through(xs, ys, x)", MOD),
     "a closure": ("def f(xs, ys): return lambda k: through(xs, ys, k)", MOD | {"op": "lagrange"}),
@@ -190,6 +193,8 @@ def test_the_decorator_takes_code_and_methods(module_of):
         ("def f(a, root, mod, table): pass", NTT, r"--call 'f\(x, pow\(3, \(mod - 1\) // n"),
         ("def f(xs: list[F], ys): return xs[0].value", {"op": "interpolate"}, r"\[F\(v\) for v in xs\]"),
         ("def exp(f: F): return f.value\nf = exp", {}, r"--call 'exp\(F\(a\)\)'"),
+        ("def f(a, b):\n assert all(isinstance(v, F) for v in a)", {}, r"\[F\(v\) for v in a\]"),
+        ("def f(a, b):\n if type(a) is not F: raise TypeError('no')", {}, "neither lists nor arrays"),
         ("class B: pass\ndef f(a, b): return [B()]", {}, "holds a B, which cannot be read"),
         (
             "class R:\n def __init__(self, degree, c): pass\n def mul(self, poly): pass\nf = R.mul",
