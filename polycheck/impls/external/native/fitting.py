@@ -62,6 +62,8 @@ def ops_of_call(code: str) -> list[str]:
         for op, words in _WORDS
         if op in ops and re.search(words, name, re.IGNORECASE)
     ]
+    if "out_re" in used and "re" not in used:
+        return ["rdft", "dft"]
     return by_name(code, ops) if "x" in used else list(dict.fromkeys([*first, *ops]))
 
 
@@ -77,7 +79,8 @@ def usual_needs(op: str) -> list[Need]:
 def need_of(contract: Contract, inverse: bool = False) -> Need:
     is_signed = bool(contract.range and contract.range[0] < 0)
     length = contract.max_len if contract.min_len == contract.max_len else None
-    return Need(contract.op, contract.mod, contract.dtype, inverse, is_signed, length, contract.dims)
+    need = Need(contract.op, contract.mod, contract.dtype, inverse, is_signed, length, contract.dims)
+    return replace(need, is_told_terms="n" in contract.vary and contract.signature.kind == "series")
 
 
 def suggestions(plan: Plan) -> dict[str, Any]:
@@ -104,6 +107,7 @@ def suggestions(plan: Plan) -> dict[str, Any]:
             if plan.has_length
             else {"min_len": capacity, "max_len": capacity}
         )
+        options |= {"lengths": "any"} if capacity.bit_count() > 1 and not plan.has_length else {}
     return options
 
 

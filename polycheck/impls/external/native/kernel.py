@@ -159,6 +159,17 @@ class FunctionKernel(NativeKernel):
         low = -10 * (plan.operands[0].kind != "u")
         return {4: {"max_len": 2048}, 2: {"max_len": 256, "range": (low, 10)}}.get(plan.answerer.size, {})  # type: ignore[return-value]
 
+    def variations(self, contract: Contract, inverse: bool = False) -> dict[str, str]:
+        """A series whose operand knows its length can be asked for another number of terms."""
+        plan = self._plan(contract.op) if contract.signature.kind == "series" else None
+        if plan is None or plan.operands[0].needs_length:
+            return {}
+        for reading in readings(plan.function, replace(plan.need, is_told_terms=True))[:1]:
+            for role, parameter in zip(reading.roles, plan.function.parameters, strict=False):
+                if role in ("n", "n - 1"):
+                    return {"n": parameter.name or "n"}
+        return {}
+
     def _open_forward(self, limits: Limits) -> "FunctionRunner":
         return FunctionRunner(self, limits)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from polycheck.base import textfile
 from polycheck.base.errors import PolycheckError
+from polycheck.impls.external.native.drivers import scanning
 from polycheck.impls.external.native.drivers.built import BuiltDriver
 from polycheck.impls.external.native.drivers.c import CDriver
 from polycheck.impls.external.native.drivers.cxx import CxxDriver
@@ -34,10 +35,12 @@ def load(target: Target, file: Path, symbol: str | None, limits: Limits, inverse
     """`file` is a source, a header or a built library. With `--call` there is no symbol."""
     if symbol and target.call:
         raise PolycheckError(f"with --call the target is a bare file; drop :{symbol}")
-    complaints = []
-    for kind in _kinds(target, file, symbol):
+    complaints, kinds = [], _kinds(target, file, symbol)
+    for kind in kinds:
         try:
             driver = kind(target, file, symbol, limits)
+            if len(kinds) > 1 and isinstance(driver, CDriver) and _includes_cxx(driver):
+                continue
             if not (symbol or target.call):
                 names = [name for name in dict.fromkeys(driver.names) if name != "main"]
                 offered = f"; it has {', '.join(names[:_MOST_NAMED])}" * (0 < len(names) <= _MOST_NAMED)
@@ -53,6 +56,15 @@ def load(target: Target, file: Path, symbol: str | None, limits: Limits, inverse
     ):
         raise PolycheckError(f"there is no file {typed}, here or on the compiler's include path")
     raise complaints[0]
+
+
+def _includes_cxx(driver: CDriver) -> bool:
+    return (
+        re.search(
+            r"\btemplate\s*<|\busing\s+\w+\s*=|\w::\w", scanning.without_literals(driver.project.seen.own)
+        )
+        is not None
+    )
 
 
 def _kinds(

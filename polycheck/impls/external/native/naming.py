@@ -3,7 +3,7 @@
 import re
 
 _NAMES = {
-    "length": r"[nml]\d?|n[a-z]|l[ab]|.*(len|size|count|cnt|num|deg|lim|points|samples).*"
+    "length": r"[nml]\d?|n[a-z]|l[ab]|.*(len|size|count|cnt|num|deg|lim|prec|terms|points|samples).*"
     r"|sz|nfft|tot|rows|cols|[wh]",
     "log": r".*(log|lg|bits?|order|exp|pow).*|ldn|[klh]",
     "degree": r".*deg.*|d[ab]?",
@@ -17,6 +17,7 @@ _NAMES = {
     "in": r".*(in|src|source|inp|input)\d?",
     "im": r"im.*|.*(imag.*|_im|_i)|[a-z]im?|y",
     "end": r".*(last|end).*",
+    "table": r".*(twid|table|roots|zetas|omegas|psis).*|tw|wsave",
     "scratch": r".*(tmp|temp|scratch|work|buf).*",
 }
 

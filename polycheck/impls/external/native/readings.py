@@ -30,6 +30,7 @@ class Reading:
     def __str__(self) -> str:
         flag = f"{self.flags[0]} or, for the inverse, {self.flags[1]}"
         words = {"flag": flag, "one": "1", "zero": "0"}
+        words |= {"n + m - 1": "n + m"} if self.base else {}
         words |= {POINT: "each point in turn"} if "coefficients" in self.roles else {}
         listed = ", ".join(words.get(role, role) for role in self.roles)
         more = [f"the answer is left in {self.answer}"] * (self.answer not in (RETURNED, "out"))
@@ -136,7 +137,8 @@ def _arity(function: Function, need: Need) -> int:
         is_field = need.mod and (MODULUS_NAME.fullmatch(parameter.name) or _named(parameter, "root"))
         if not parameter.form:
             break
-        if parameter.is_number and (is_flag or (is_field and parameter.name != "m")):
+        is_terms = need.is_told_terms and _named(parameter, "length")
+        if parameter.is_number and (is_flag or is_terms or (is_field and parameter.name != "m")):
             arity = index + 1
     return arity
 
@@ -217,7 +219,7 @@ def _holder_cost(
         if not is_output and not parameter.is_sequence:
             return None
         cost += 2 * (not is_output and _named(parameter, "out") and len(holders) > len(given))
-        cost += 2 * (is_output and _named(parameter, "in"))
+        cost += 2 * (is_output and _named(parameter, "in")) + 5 * _named(parameter, "table")
         cost += (role == "scratch") * (0 if _named(parameter, "scratch") else 3)
         cost += 2 * (role != "scratch" and _named(parameter, "scratch") and len(holders) > len(given))
         cost += role.endswith("im") != _named(parameter, "im") and need.op in ("dft", "rdft")

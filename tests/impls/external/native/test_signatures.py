@@ -89,6 +89,7 @@ def symptoms(kernel, options, lengths=(4, 8, 16)):
         ("library.hpp:Series::inv", {"op": "series-inv", **M}, {}),
         ("library.hpp", {"op": "series-inv", **M}, {"call": "lib::Series<mint>(a.begin(), a.end()).inv(n)"}),
         ("library.hpp:engine.grow", M, {"setup": "Engine engine;"}),
+        ("library.hpp:through", {"op": "lagrange", **M}, {}),
         ("library.hpp:spans", {}, {}),
         ("library.hpp:fft<Point *>", DFT, {}),
         ("library.hpp:lambda", DFT, {}),
@@ -128,6 +129,13 @@ def test_the_element_type_and_length_come_from_the_signature(name, mod, length):
     assert symptoms(kernel, {"op": "ntt", "mod": mod, **lengths}, [length]) == [{None}]
     with pytest.raises(PolycheckError, match="int16_t, which cannot hold"):
         kernel.under([build_contract(op="ntt", mod=65537, **lengths)]).open(Limits())
+
+
+def test_a_series_is_asked_for_more_terms_than_it_is_given():
+    kernel, contract = kernel_of("library.hpp:Series::inv"), build_contract(op="series-inv", vary="n", **M)
+    assert kernel.variations(contract) == {"n": "deg"}
+    with kernel.under([contract]).open(Limits()) as runner:
+        assert runner.run(contract.call(np.array([1, 255]), size=(4,))).value.tolist() == [1, 2, 4, 8]
 
 
 def test_what_a_signature_says():

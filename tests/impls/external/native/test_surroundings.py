@@ -143,12 +143,15 @@ def test_a_kernel_is_rebuilt_where_its_files_and_builds_are_not(load, folder, tm
     assert symptoms(pickle.loads(sent), M) == RIGHT
 
 
-def test_a_snippet_gets_the_one_that_it_builds_on(load):
+def test_a_snippet_gets_its_template_and_the_snippets_that_it_builds_on(load):
     files = {
-        "book/basics/ring.h": "struct Ring { long p = 257; };\ntypedef int word;",
+        "book/template.cpp": "#define A\nconst int MOD=7;\nlong same(long x) { return x; }\nint main() {}",
+        "book/basics/ring.h": "struct Ring { long p = MOD; };\ntypedef int word;",
         "book/basics/demo.cpp": "struct Ring { long p = 5; };\nint main() {}",
-        "book/fft/mul.hpp": f"typedef long word;\nword reduce(word x) {{ return x % Ring().p; }}{PRODUCT}",
+        "book/elsewhere/empty.h": "",
+        "book/fft/mul.hpp": '#include "empty.h"\ntypedef long word;\n'
+        f"word reduce(word x) {{ return same(x) % Ring().p; }}{PRODUCT}",
     }
-    kernel = load("book/fft/mul.hpp:mul", files, cflags="-O0")
+    kernel = load("book/fft/mul.hpp:mul", files)
     assert symptoms(kernel, M) == RIGHT
     assert "book/basics/ring.h was included first, for Ring" in notes_of(kernel, **M)

@@ -261,7 +261,9 @@ extern "C" {ENTRY} {{ {run} }}"""
             and all(one.default for one in types[name][1:])
         ]  # fmt: skip
         plain = [f"::{name}" for name in named if name in ("mint", "Mint", "Z", "modint") and not types[name]]
-        own = next(iter([*plain, *templates]), None)
+        alias = rf"\busing\s+(\w+)\s*=\s*(?:{'|'.join(named) or '$^'})\s*<"
+        aliased = [f"::{name}" for name in re.findall(alias, self.project.seen.own) if types.get(name) == ()]
+        own = next(iter([*plain, *templates, *aliased]), None)
         text = (
             f"using {_MODINT} = {own};"
             if own

@@ -57,6 +57,7 @@ class Need:
     length: int | None = None  # If the contract allows only one.
     dims: int = 1
     is_pointwise: bool = False
+    is_told_terms: bool = False  # A series is asked for other numbers of terms than it is given.
 
     @property
     def signature(self) -> Signature:
@@ -105,6 +106,14 @@ class Need:
 
 class BuildError(PolycheckError):
     """The compiler refused the user's code, or a way of calling it."""
+
+
+class WrongElements(BuildError):
+    """No other way of making and reading these elements would help."""
+
+
+class BrokenSource(BuildError):
+    """It does not compile even with no driver."""
 
 
 class Mended(Exception):
@@ -163,6 +172,11 @@ class Driver(ABC):
         return ()
 
     @property
+    def declarations(self) -> object:
+        """What the ways of building were made from. Supplying what a file lacks may change it."""
+        return None
+
+    @property
     def initializers(self) -> Sequence[str]:
         """Functions that look as if they must be called first."""
         return ()
@@ -176,13 +190,22 @@ class Driver(ABC):
 
     def functions(self, need: Need) -> Iterator[Function]:
         """If nothing compiles, raises the first complaint, with the gist of those that differ from it."""
-        complaints, built = [], False
+        complaints, built, known = [], False, self.declarations
         for ways in self.attempts(need):
+            hopeless: set[str] = set()
             for way in ways:
+                if way.elements in hopeless:
+                    continue
                 try:
                     function = _until_settled(way.build)
                 except BuildError as error:
+                    if self.declarations != known and not built:
+                        yield from self.functions(need)
+                        return
                     complaints.append((way.elements, error))
+                    hopeless.update([way.elements] * isinstance(error, WrongElements))
+                    if isinstance(error, BrokenSource):
+                        break
                     continue
                 built = True
                 yield function
@@ -195,9 +218,8 @@ class Driver(ABC):
         stored = binary.with_suffix(".rows")
         if not stored.exists():
             loader = pickle.dumps(functools.partial(Host, [(binary, None)]))
-            with closing(
-                Supervisor(self.target.text, loader, self.limits, self.environment or None)
-            ) as worker:
+            environment = self.environment if self.target.sanitize else None
+            with closing(Supervisor(self.target.text, loader, self.limits, environment)) as worker:
                 reply = worker.ask(Request(binary, None, mod=min(need.mod or DEFAULT_MOD, DEFAULT_MOD)))
             if isinstance(reply, Mishap):
                 raise PolycheckError(f"cannot load {self.target.text}: it {reply.summary} while loading")

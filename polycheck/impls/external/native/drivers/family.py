@@ -43,6 +43,10 @@ class FamilyDriver(Driver):
         return ["::".join(declared.path) for declared in self.project.outline.functions]
 
     @property
+    def declarations(self) -> object:
+        return self.project.outline.functions
+
+    @property
     def initializers(self) -> Sequence[str]:
         functions = () if self.project.is_installed else self.project.outline.functions
         return [str(declared) for declared in functions if SETUP_NAME.search(declared.name)]

@@ -1,4 +1,4 @@
-"""Finds the file of a notebook that defines a name which a snippet takes for granted."""
+"""Finds the files of its repository that a snippet takes for granted."""
 
 import itertools
 import os
@@ -37,6 +37,14 @@ def definer(name: str, source: Path, known: Collection[Path]) -> Path | None:
             if name in text and defining.search(text) and not re.search(r"\bmain\s*\(", text):
                 found.append((-len(Path(os.path.commonpath([file, source])).parts), len(text), file))
     return min(found)[2] if found else None
+
+
+def folder_holding(header: str, source: Path) -> Path | None:
+    """The nearest in its repository, for a header that is included by a name that no path leads to."""
+    parts = Path(header).parts
+    files = itertools.islice(_files(repository_of(source)[-1]), _MOST_FILES)
+    found = [file.parents[len(parts) - 1] for file in files if file.parts[-len(parts) :] == parts]
+    return max(found, key=lambda folder: len(os.path.commonpath([folder, source])), default=None)
 
 
 def _files(top: Path) -> Iterator[Path]:

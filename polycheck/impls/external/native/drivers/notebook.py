@@ -58,11 +58,12 @@ _DEFINITION = re.compile(
     r"|const(?:expr)? [\w ]*?(\w+) *=[^;]*;)",
     re.MULTILINE,
 )
+_MODULUS = re.compile(rb"(?m)^(const(?:expr)? [\w ]*\b(?:mod|MOD|Mod) *=)[^;,]*")
 _COMPLAINTS = re.compile(
     r"error: (?:.*undeclared identifier|unknown type name|no template named|.*no member named"
     r"|there are no arguments to|.*undeclared function|implicit declaration of function) '(\w+)'"
-    r"|error: '(?:\w+::)?(\w+)' (?:was not declared|does not name|has not been declared|undeclared|is not a"
-    r"|in namespace 'std' does not)"
+    r"|error: '(?:\w+::)?(\w+)' (?:was not declared|does not name|has not been declared|undeclared"
+    r"|is not a(?! member of '(?!std'))|in namespace 'std' does not)"
 )
 
 
@@ -91,6 +92,7 @@ class Notebook:
         self._usual = _definitions(language)
         self._template: Path | None = None
         self._borrowed: dict[str, str] = {}
+        self._chooses_modulus = False  # In the template's place.
         self.supplied: list[str] = []
 
     @property
@@ -99,8 +101,16 @@ class Notebook:
         return [name for name in self.supplied if known.get(name, "").startswith("#define")]
 
     @property
+    def borrowed_macros(self) -> str:
+        """Those without which its declarations cannot be read."""
+        lines = [line for name, line in self._borrowed.items() if name in self.supplied and line[0] == "#"]
+        return "".join(f"{line}\n" for line in lines) * any("template" in line for line in lines)
+
+    @property
     def has_modulus(self) -> bool:
-        return any(name in MODULAR and name not in self._borrowed for name in self.supplied)
+        return self._chooses_modulus or any(
+            name in MODULAR and name not in self._borrowed for name in self.supplied
+        )
 
     def doubtful_loops(self, code: str) -> list[str]:
         """Notebooks differ on whether a loop includes its upper end. One that does not mostly starts at 0."""
@@ -122,6 +132,18 @@ class Notebook:
         if borrowed and self._template:
             parts.append(f"{', '.join(borrowed)} from {shown(self._template)}")
         return f"it does not compile on its own, so these were supplied: {'; '.join(parts)}"
+
+    def whole_template(self, complaints: str) -> tuple[Path, bytes] | None:
+        """Once, where single lines of it were not enough. Its user sets its modulus, and so do we."""
+        template = self._template
+        if template is None or not self._borrowed:
+            return None
+        text = template.read_bytes()
+        if not any(re.search(rf"\b{name}\b".encode(), text) for name in missing_names(complaints)):
+            return None
+        text, count = _MODULUS.subn(rb"\1 POLYCHECK_MOD", text)
+        self._borrowed, self._chooses_modulus, self.supplied = {}, bool(count), [HEADERS]
+        return template, text
 
     def withdraw_modint(self) -> None:
         """Another file has joined, which may bring the notebook's own."""
@@ -159,7 +181,7 @@ class Notebook:
         if self._language == CXX:
             each = "".join(f"#include <{name}>\n" for name in _STANDARD.split())
             lines = [f"#if __has_include(<bits/stdc++.h>)\n#include <bits/stdc++.h>\n#else\n{each}#endif"]
-            lines.append("using namespace std;")
+            lines += ["using namespace std;", f"#define POLYCHECK_MOD {mod}{'ULL' * (mod >= 2**63)}"]
         else:
             lines = [f"#include <{name}.h>" for name in _STANDARD_C.split()]
         for name in (name for name in self.supplied if name not in self._borrowed):
@@ -188,7 +210,8 @@ def _template_near(source: Path) -> Path | None:
 def _lines_of(template: Path) -> dict[str, str]:
     """Its definitions that take one line, by name."""
     text = template.read_text(encoding="utf-8", errors="replace").replace("\\\n", " ")
-    return {next(filter(None, line.groups())): line[0] for line in _DEFINITION.finditer(text)}
+    lines = {next(filter(None, line.groups())): line[0] for line in _DEFINITION.finditer(text)}
+    return {name: line for name, line in lines.items() if not _MODULUS.match(line.encode())}
 
 
 def _is_plainly_missing(name: str, code: str) -> bool:

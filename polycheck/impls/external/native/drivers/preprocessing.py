@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from polycheck.impls.external.native import toolchain
+from polycheck.impls.external.native.drivers import neighbours
 from polycheck.impls.external.native.drivers.driver import BuildError
 from polycheck.impls.external.native.toolchain import Toolchain
 
@@ -70,7 +71,7 @@ def _folder_holding(header: str, home: Path) -> Path | None:
         for root in (level, *(level / name for name in ("include", "inc", "Include", "src", "common"))):
             if os.path.isfile(root / header):  # noqa: PTH113
                 return root
-    return None
+    return neighbours.folder_holding(header, home / "source")
 
 
 def _sorted_out(

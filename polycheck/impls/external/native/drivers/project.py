@@ -15,7 +15,13 @@ from polycheck.base.errors import PolycheckError
 from polycheck.contract.contract import DEFAULT_MOD
 from polycheck.impls.external.native import toolchain
 from polycheck.impls.external.native.drivers import neighbours, precompiled, scanning, siblings
-from polycheck.impls.external.native.drivers.driver import BuildError, Mended, compiled_once, statements
+from polycheck.impls.external.native.drivers.driver import (
+    BrokenSource,
+    BuildError,
+    Mended,
+    compiled_once,
+    statements,
+)
 from polycheck.impls.external.native.drivers.notebook import MODULAR, Notebook, missing_names
 from polycheck.impls.external.native.drivers.preprocessing import preprocess
 from polycheck.impls.external.native.toolchain import CXX, Language, Toolchain
@@ -64,16 +70,17 @@ class Project:
         self._directives = own_lines("--setup", "\n".join(directives))
         self._phrases = [phrase for phrase in (symbol, target.call, target.inverse_call) if phrase]
         self._neighbours: list[Path] = []  # Files that are included first, for what they define.
+        self._has_template = False  # The first of them is the notebook's.
         self._notes: list[str] = []
-        self._read(tools)
+        self.notebook = Notebook(source, language)
+        self._read(tools, is_first=True)
         self.symbol = self.expanded(symbol or "")
         self.standard = self.tools.standards[0]
-        self.notebook = Notebook(source, language)
         self.siblings: list[Path] = []
         self._is_sound = False  # It is known to compile on its own.
 
-    def _read(self, tools: Toolchain) -> None:
-        text = self._directives + self._include(as_on_disk=bool(self._neighbours))
+    def _read(self, tools: Toolchain, is_first: bool = False) -> None:
+        text = self.notebook.borrowed_macros + self._directives + self._include(as_on_disk=not is_first)
         self.seen = preprocess(text, self._phrases, tools, self.folder, self.source.parent)
         self.tools = self.seen.tools
         self._carry([*self.seen.files, *toolchain.existing_files(self.folder, tools.cflags)])
@@ -128,7 +135,10 @@ class Project:
         lines = toolchain.first_errors(self.located(_OUR_REMARKS.sub("", _NOISE.sub("", made))))
         if siblings.undefined(made):
             lines.append("Name the library or the source that defines it, as in --cflags=-lfftw3")
-        raise BuildError("\n".join([f"cannot build {self.source.name}:", *lines]))
+        is_broken = not self._is_sound and len(self.tools.standards) > 1
+        raise (BrokenSource if is_broken else BuildError)(
+            "\n".join([f"cannot build {self.source.name}:", *lines])
+        )
 
     def located(self, text: str) -> str:
         return shown_paths(text, self.folder)
@@ -140,9 +150,10 @@ class Project:
         if self.is_installed:
             return f"#include <{self._shown(self.source)}>"
         files = [*self._neighbours, self.source]
-        return "\n".join(
+        *first, last = (
             f'#include "{file}"' for file in (files if as_on_disk else self.sources.place(*files))
         )
+        return "\n".join([*["#define main polycheck_other_main", *first, "#undef main"] * bool(first), last])
 
     def _is_as_on_disk(self) -> bool:
         return self.is_installed or self.sources.place(self.source) == [self.source]
@@ -193,23 +204,32 @@ class Project:
     def _mend(self, complaints: str) -> bool:
         """Complaints about the driver alone mean that a way of calling is wrong, not the file."""
         own = re.findall(r"(?m)^(?!<polycheck>)\S.*:\d+: error.*", complaints)
-        said = "\n".join(own)
-        return (
-            self.notebook.supply(said, self.seen.own)
-            or self._move_constant(complaints)
-            or self._add_neighbour(said)
-        )
+        said, macros = "\n".join(own), self.notebook.borrowed_macros
+        if not self.notebook.supply(said, self.seen.own):
+            return self._move_constant(complaints) or self._add_neighbour(said)
+        if self.notebook.borrowed_macros != macros:
+            self._read(self.tools)
+        return True
 
     def _add_neighbour(self, complaints: str) -> bool:
         """A notebook's user pastes one snippet after those that it builds on."""
         if self.is_installed or self.tools.language != CXX or len(self._neighbours) >= _MOST_NEIGHBOURS:
             return False
-        names = missing_names(complaints)[:3]
+        if whole := self.notebook.whole_template(complaints):
+            self._neighbours.insert(0, whole[0])
+            self._has_template = True
+            self._notes.append(
+                f"{self._shown(whole[0])} was included first, with the contract's modulus for any of its own"
+            )
+            self._read(self.tools)
+            self.sources = Sources({**self.sources.files, whole[0]: whole[1]})
+            return True
+        names = [name for name in missing_names(complaints) if name not in self.outline.defined][:3]
         # What the stand-in for a modint lacks, the notebook's own may have.
         names += [name for name in self.notebook.supplied if name in MODULAR] * ("pc_modint" in complaints)
         for name in names:
             if file := neighbours.definer(name, self.source, self.sources.files):
-                self._neighbours.insert(0, file)
+                self._neighbours.insert(self._has_template, file)
                 self._notes.append(f"{self._shown(file)} was included first, for {name}")
                 self.notebook.withdraw_modint()
                 self._read(self.tools)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, Need
 from polycheck.impls.external.native.naming import is_named
 
-_PLAN = re.compile(r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|twiddle|param|\bself\b")
+_PLAN = re.compile(
+    r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|save|fac\b|scratch|twiddle|param|\bself\b"
+)
 _WHOLE = re.compile(r"(?i)int|long|short|unsigned|size|\b[iu]\d+\b|\bll\b")
 
 
@@ -24,7 +26,8 @@ class Place(NamedTuple):
 def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
     """What only the user can supply is left as <its name>. The first `taken` operands are used elsewhere."""
     arrays = [i for i, p in enumerate(places) if p.is_array and not _PLAN.search(f"{p.name} {p.type}")]
-    if need.op == "convolve" and not taken and sum(not is_named(places[i].name, "out") for i in arrays) == 1:
+    inputs = [index for index in arrays if not is_named(places[index].name, "out")] or arrays
+    if need.op == "convolve" and not taken and len(inputs) == 1:
         need = Need("dft")  # A product is only the guess where nothing else is known.
     given = _arrays(places, arrays, list(need.signature.vectors[taken:]))
     lengths = ["n", "m"][: len(need.signature.vectors) + bool(need.signature.count)]

@@ -15,6 +15,7 @@ from polycheck.impls.external.native.drivers.driver import (
     Driver,
     Need,
     Way,
+    WrongElements,
     packaged,
 )
 from polycheck.impls.external.native.drivers.rust.crate import Crate, Item
@@ -79,7 +80,8 @@ class RustDriver(Driver):
         items = [item for item in crate.items if item.path[-len(path) :] == path]
         if not items:
             raise driver.no_function(str(self.symbol), crate.source, self.names)
-        for item in sorted(items, key=lambda item: (item.file != crate.source, len(item.path)))[:3]:
+        items = [item for item in items if item.file == crate.source] or items
+        for item in sorted(items, key=lambda item: len(item.path))[:3]:
             yield list(self._named(item, given, need))
 
     def _named(self, item: Item, given: dict[str, list[str]], need: Need) -> Iterator[Way]:
@@ -95,7 +97,10 @@ class RustDriver(Driver):
             [self._qualified(own, item)] if own else self._arguments(generic, item, need)
             for generic, own in generics
         ]
-        for values in itertools.islice(itertools.product(*choices), 6):
+        alike_first = sorted(
+            itertools.islice(itertools.product(*choices), 200), key=lambda own: len(set(own))
+        )
+        for values in alike_first[:6]:
             bound = dict(zip(names, values, strict=True))
 
             def spelt(text: str, bound: dict[str, str] = bound) -> str:
@@ -111,6 +116,8 @@ class RustDriver(Driver):
             )
             listed = [(name, types.expanded(spelt(kind))) for name, kind in item.parameters]
             receivers = [""]
+            chosen = [f"{name} = {value}" for name, value in bound.items() if value.startswith("crate::")]
+            notes = [f"it is generic, and was given {', '.join(chosen)}"] * bool(chosen)
             if listed and listed[0][0] == "self":
                 lent, owner = listed.pop(0)[1].removesuffix("self").removeprefix("mut"), spelt(item.owner)
                 if types.is_operand(parts_of(owner).element):
@@ -123,7 +130,7 @@ class RustDriver(Driver):
             ]
             for receiver, elements in itertools.product(receivers, types.implementations(kinds)):
                 call = f"{callee}({receiver}{', '.join(f'pc_{index}' for index in range(len(listed)))})"
-                build = functools.partial(self._built, need, item, listed, elements, call)
+                build = functools.partial(self._built, need, item, listed, elements, call, notes=notes)
                 yield Way(build, ", ".join(values).replace(STAND_IN, "modint"))
 
     def _constructor(self, item: Item) -> Item | None:
@@ -237,7 +244,14 @@ class RustDriver(Driver):
                 )
 
     def _built(
-        self, need: Need, item: Item | None, listed: _Listed, elements: str, call: str, named: str = ""
+        self,
+        need: Need,
+        item: Item | None,
+        listed: _Listed,
+        elements: str,
+        call: str,
+        named: str = "",
+        notes: Sequence[str] = (),
     ) -> Function:
         described, made, lent, sent = [], [], [], []
         for index, (_, kind) in enumerate(listed):
@@ -291,9 +305,15 @@ pub unsafe extern "C" fn polycheck_run(pc_f: &pc::Frame) {{
         except BuildError as error:
             if item and "polycheck-driver.rs" in str(error).partition("-->")[2].partition("\n")[0]:
                 reason = str(error).partition("error")[2].partition(": ")[2].partition("\n")[0]
-                raise BuildError(
-                    driver.unfit(self.target.text, item.shown, self.example(need), reason)
-                ) from None
+                line = int(str(error).partition("polycheck-driver.rs:")[2].partition(":")[0] or 0)
+                is_in_call = (
+                    line > text[: text.index("static mut PC_READY")].count("\n") and "pc::" not in reason
+                )
+                raise (
+                    WrongElements
+                    if is_in_call and "argument" not in reason and "`new`" not in reason
+                    else BuildError
+                )(driver.unfit(self.target.text, item.shown, self.example(need), reason)) from None
             raise
         rows, mod = self.describe(binary, need), need.mod or DEFAULT_MOD
         return Function(
@@ -303,7 +323,7 @@ pub unsafe extern "C" fn polycheck_run(pc_f: &pc::Frame) {{
             Parameter.described(rows.get(RESULT)),
             len(listed),
             item.shown if item else call,
-            crate.notes,
+            (*crate.notes, *notes),
             roles=() if item else tuple(name for name, _ in listed),
             built_for=mod if str(mod) in call else None,
         )

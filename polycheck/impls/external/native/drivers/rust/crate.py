@@ -1,5 +1,6 @@
 """A Rust file, or the crate that it belongs to: its functions, and building it with a driver inside."""
 
+import functools
 import json
 import os
 import re
@@ -17,7 +18,7 @@ from polycheck.base.errors import PolycheckError
 from polycheck.base.storage import write_atomically
 from polycheck.impls.external.native import toolchain
 from polycheck.impls.external.native.drivers import scanning
-from polycheck.impls.external.native.drivers.driver import BuildError, compiled_once
+from polycheck.impls.external.native.drivers.driver import BrokenSource, BuildError, compiled_once
 from polycheck.impls.external.native.drivers.rust import pruning
 from polycheck.impls.external.native.toolchain import RUST, Toolchain
 from polycheck.impls.external.sources import Sources, shown_paths
@@ -106,7 +107,7 @@ class Crate:
         inserted = "\n" * (at == len(texts[file])) + f'include!("{added.name}");'
         texts[file] = texts[file][:at] + inserted + texts[file][at:]
         sources = Sources({path: text.encode() for path, text in texts.items()})
-        flags = [*self._flags, *self.tools.flags, *self._dependencies(), *self.tools.cflags]
+        flags = [*self._flags, *self.tools.flags, *self._dependencies, *self.tools.cflags]
         made = self._compiled(sources, flags, "so")
         if isinstance(made, str) and self._prune(made, flags, needed):
             return self.build(driver, file, at, needed)
@@ -114,13 +115,14 @@ class Crate:
             raise PolycheckError(self._unfetched)
         if isinstance(made, str):
             lines = toolchain.first_errors(shown_paths(made, self.folder))
-            raise BuildError("\n".join([f"cannot build {self.source.name}:", *lines, *self.notes]))
+            kind = BuildError if added.name in made else BrokenSource
+            raise kind("\n".join([f"cannot build {self.source.name}:", *lines, *self.notes]))
         return made
 
     def _prune(self, complaints: str, flags: Sequence[str], needed: Item | None) -> bool:
         """Whether it builds without what needs an absent crate, as a contest file's `main` often does."""
         absent = sorted(set(_ABSENT.findall(complaints)) - {"crate", "super", "self"})
-        if not absent or self.notes:
+        if not absent or self.notes or not self._errors(self.texts, flags):
             return False
         texts = dict(self.texts)
         for _ in range(_MOST_PRUNINGS):
@@ -140,6 +142,7 @@ class Crate:
 
     def _errors(self, texts: Mapping[Path, str], flags: Sequence[str]) -> dict[Path, list[tuple[int, int]]]:
         sources = Sources({path: text.encode() for path, text in texts.items()})
+        flags = [flag.replace("=cdylib", "=lib") for flag in flags]  # That needs no allocator.
         made = self._compiled(sources, [*flags, "--emit=metadata", "--error-format=short"], "rmeta")
         said = "" if isinstance(made, Path) else shown_paths(made, Path("/"))
         places: dict[Path, list[tuple[int, int]]] = {}
@@ -194,6 +197,7 @@ class Crate:
             edition = next((package["edition"] for package in above if "edition" in package), "2021")
         return [f"--edition={edition}"]
 
+    @functools.cached_property
     def _dependencies(self) -> list[str]:
         """Cargo builds them, for a package of ours that needs the same ones."""
         needed = {
@@ -206,13 +210,7 @@ class Crate:
             name: entry for name, entry in needed.items() if not entry.get("optional") or name in enabled
         }
         cargo = shutil.which("cargo")
-        if (
-            not needed
-            or not cargo
-            or not self._home
-            or self._unfetched
-            or "--extern" in " ".join(self.tools.cflags)
-        ):
+        if not needed or not cargo or not self._home or "--extern" in " ".join(self.tools.cflags):
             return []
         lines = [
             '[package]\nname = "needs"\nversion = "0.0.0"\nedition = "2021"',
@@ -240,7 +238,9 @@ class Crate:
             "--message-format=json",
             f"--manifest-path={package / 'Cargo.toml'}",
         ]
-        done = toolchain.run([*command, f"--target-dir={package / 'target'}"], self._home)
+        # From where rustc is run, since a crate may pin another toolchain, whose output ours cannot read.
+        folder = self.folder if self.folder.is_dir() else self._home
+        done = toolchain.run([*command, f"--target-dir={package / 'target'}"], folder)
         if done.returncode:
             lines = toolchain.first_errors(done.stderr.decode(errors="replace"))
             self._unfetched = "\n".join([f"cannot build what {self.source.name} depends on:", *lines])

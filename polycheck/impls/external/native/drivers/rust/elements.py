@@ -183,10 +183,12 @@ class Types:
         ]
         if kind.startswith(STAND_IN):
             makers, readers = ["Self::from(v)"], []
+        elif not re.search(rf"\bstruct\s+{name}\b", self._code):  # It is another crate's.
+            makers, readers = ["Self::new(v as _)", "Self::from(v)"], list(_READERS.values())[:3]
         text = packaged("residue.rs").replace("ELEMENT", kind)
         return [
             text.replace("MAKER", maker).replace("READER", reader)
-            for reader in [*readers, f"z.{field}"][:2]
+            for reader in [*readers, f"z.{field}"][:3]
             for maker in dict.fromkeys(makers)
         ]
 
