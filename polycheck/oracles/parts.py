@@ -28,6 +28,8 @@ def _window(n: int, m: int, mode: str, correlate: bool) -> slice:
         "valid": (short - 1, long - short + 1),
         "same-first": ((m - 1) // 2, n),
         "same-late": (m // 2, n),
+        "head-first": (0, n),
+        "head-second": (0, m),
         # NumPy correlates a short operand with a long one the other way round, and mirrors the result.
         "same-longest": (short // 2 if correlate and n < m else (short - 1) // 2, long),
     }[mode]

@@ -39,8 +39,7 @@ def failure_text(kernel: str, failure: Failure) -> str:
         lines += labelled("" if number else "Seen:", observation, hanging=2)
     if failure.location:
         lines += labelled("Where:", failure.location)
-    # No other contract excuses spoilt memory.
-    if failure.cause and (not failure.hint or failure.cause == "memory-error"):
+    if failure.cause and (not failure.hint or _stands_beside_its_hint(failure)):
         lines += labelled("Cause:", f"{failure.cause.replace('-', ' ')}. {failure.evidence}")
         lines += labelled("Fix:", str(failure.fix))
     elif not failure.hint:
@@ -50,6 +49,12 @@ def failure_text(kernel: str, failure: Failure) -> str:
     if failure.witness and witness:
         lines.append(f"  Replay: {_replay_command(failure.witness, witness.target)}")
     return "\n".join(lines)
+
+
+def _stands_beside_its_hint(failure: Failure) -> bool:
+    """Ruling an input out excuses neither spoilt memory nor a silently wrong answer."""
+    is_silent = failure.cause == "edge-length" and failure.symptom == "wrong"
+    return failure.cause == "memory-error" or is_silent or "--range" in str(failure.hint)
 
 
 def call_lines(calls: Sequence[Call]) -> list[str]:
