@@ -19,7 +19,7 @@ from polycheck.impls.external.native.readings import is_operand
 _WORDS = (
     ("convolve", r"conv|mul|prod|karatsuba|operator\s*\*"),
     ("multiply", r"mul|prod|karatsuba|operator\s*\*"),
-    ("rdft", r"r[df]ft|fftr|real|r2c|r2hc"),
+    ("rdft", r"r[df]?ft|fftr|real|r2c|r2hc"),
     ("ntt", r"ntt|fnt|fmt|butterfly"),
     ("dft", r"[fd]ft|fourier|transform"),
     ("ntt", r"[fd]ft|transform"),

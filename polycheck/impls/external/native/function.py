@@ -26,7 +26,7 @@ class Form(enum.IntEnum):
 class Parameter:
     form: Form = Form.OTHER
     is_writable: bool = False
-    # Of the plain numbers in it: i, u, f; b(ool), c(har), m(odint), t(ext in a class), v(oid).
+    # Of the plain numbers in it: i, u, f; b(ool), c(har), m(odint), t(ext in a class), v(oid), o(ther class).
     kind: str = "?"
     size: int = 0  # Their bytes.
     width: int = 1  # How many make one element: 2 in a complex number.
@@ -43,7 +43,7 @@ class Parameter:
         if len(row) > _ROW.size:  # The words of -1 follow, in a field that is wider than one.
             modulus = int.from_bytes(row[_ROW.size :], "little") + 1
         if not form or chr(kind) == "?":
-            return cls(name=name, type=type)
+            return cls(kind="o" if chr(kind) == "o" else "?", name=name, type=type)
         extent = own_extent or extent
         if chr(kind) == "u" and (size, width) in _LIMBS and form != Form.SCALAR:
             size, width = size * width, 1

@@ -10,7 +10,7 @@ from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.isolation.clock import Clock
 
 RESULT, THROWN, _OVERRUN = -1, -2, -3
-_GUARD = b"\xa5" * 1024
+_GUARD = b"\xfb" * 1024  # As floats they are huge, so that reading one shows.
 _ALIGNMENT = 64
 _Tick = ctypes.CFUNCTYPE(None, ctypes.c_int)
 _Give = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)

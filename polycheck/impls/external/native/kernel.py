@@ -1,9 +1,10 @@
 """A C, C++ or Rust function as a kernel, called in a worker."""
 
 import functools
+import itertools
 import pickle
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +16,7 @@ from polycheck.impls.external.isolation.supervisor import Supervisor
 from polycheck.impls.external.native import choosing, fitting
 from polycheck.impls.external.native.arguments import Exchange, Plan
 from polycheck.impls.external.native.choosing import Choice
-from polycheck.impls.external.native.drivers.driver import BuildError, Driver, names_in, unfit
+from polycheck.impls.external.native.drivers.driver import BuildError, Driver, Need, names_in, unfit
 from polycheck.impls.external.native.function import Function
 from polycheck.impls.external.native.host import Host, Reply
 from polycheck.impls.external.native.readings import readings
@@ -78,14 +79,20 @@ class FunctionKernel(NativeKernel):
             return "multiply", "convolve"
         need = fitting.usual_needs(ops[0])[0]
         shown = []
-        for function in self.driver.functions(need):
+        for function in itertools.chain(self.driver.functions(need), self._over_a_field(need)):
             shown.append(function.shown)
             plans = {op: plan for op in ops if op != "multiply" and (plan := _first_plan(function, op))}
             if plans:
                 ranked = sorted(plans, key=lambda op: _strangeness(plans[op]) - (op == ops[0]))
                 is_limbs = "multiply" in ops[:2] and _first_plan(function, "multiply")
                 return (*ranked, *["multiply"] * bool(is_limbs))
-        raise PolycheckError(unfit(self.name, "\n  ".join(shown), self.driver.example(need)))
+        raise PolycheckError(unfit(self.name, "\n  ".join(dict.fromkeys(shown)), self.driver.example(need)))
+
+    def _over_a_field(self, first: Need) -> Iterator[Function]:
+        """A generic `fft` that fits nothing over floats may be meant for modints."""
+        if first.is_float:
+            with suppress(BuildError):
+                yield from self.driver.functions(fitting.usual_needs("ntt")[0])
 
     def _plan(self, op: str | None = None) -> Plan | None:
         """The likeliest way of calling, from the signature alone."""

@@ -277,7 +277,12 @@ def _other_roles(parameter: Parameter, need: Need) -> dict[str, int]:
         return {"one": 0}
     if signature.query and (not need.is_pointwise or _suits(parameter, POINT, need)):
         roles[signature.query] = 0 if _named(parameter, "query") or not is_integer else 2
-    if signature.is_transform and parameter.kind != "m" and not parameter.is_pair:
+    if (
+        signature.is_transform
+        and parameter.kind != "m"
+        and not parameter.is_pair
+        and not _named(parameter, "root")
+    ):
         roles["flag"] = 0 if _named(parameter, "flag") else 4 if _named(parameter, "length") else 1
     if need.mod and is_integer:
         is_named = MODULUS_NAME.fullmatch(parameter.name)

@@ -90,6 +90,7 @@ def symptoms(kernel, options, lengths=(4, 8, 16)):
         ("library.hpp", {"op": "series-inv", **M}, {"call": "lib::Series<mint>(a.begin(), a.end()).inv(n)"}),
         ("library.hpp:engine.grow", M, {"setup": "Engine engine;"}),
         ("library.hpp:through", {"op": "lagrange", **M}, {}),
+        ("library.hpp:Kept::operator*", {}, {}),
         ("library.hpp:spans", {}, {}),
         ("library.hpp:fft<Point *>", DFT, {}),
         ("library.hpp:lambda", DFT, {}),

@@ -100,6 +100,7 @@ def test_an_inverse_is_written_or_named(load):
     [
         ("k.c:f", {}, r"(?s)cannot build k\.c:.*\bk\.c:2:\d+: error: .*oops"),
         ("k.h", {"call": "g(a, b, typo)"}, r"--call:1:\d+: error: .*typo"),
+        ("k.h", {"call": "struct Box { void *p; }; Box{a.data() + b[0]}"}, "cannot read the object"),
         ("k.h", {}, "name the function to call, as in k.h:NAME, or give --call; it has g"),
         ("nowhere.h:f", {}, "there is no file nowhere.h"),
         ("k.h:g", {}, r"undefined .*\bg\b"),

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from polycheck.base.errors import PolycheckError
 from polycheck.contract.contract import DEFAULT_MOD
 from polycheck.impls.external.native.drivers import driver, scanning
 from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, BuildError, Need, Way, packaged
@@ -218,6 +219,11 @@ class CxxDriver(FamilyDriver):
         function = self.built(
             self._text(need, named, run, roles), need, None, [Declared(role, role) for role in roles]
         )
+        if function.result.kind == "o" and not any(role.startswith("out") for role in roles):
+            raise PolycheckError(
+                f"cannot read the object that `{value}` gives. End the call with a vector of its values; "
+                "or with (void)0, if the answer is left in the first operand"
+            )
         if not function.parameters[0].form:
             raise BuildError(
                 f"cannot call {self.target.text}: its operands' elements are no numbers that polycheck knows"

@@ -65,8 +65,9 @@ class FamilyDriver(Driver):
         return found
 
     def example(self, need: Need) -> str:
-        name = re.split(r"::|\.", self.project.symbol.partition("<")[0])[-1]
+        *owners, name = re.split(r"::|\.", re.sub(r"<.*>", "", self.project.symbol))
         known = [declared for declared in self.project.outline.functions if declared.name == name]
+        known = [declared for declared in known if {*owners[-1:]} <= {*declared.path}] or known
         if not known:
             return super().example(need)
         declared = max(known, key=lambda d: sum(self._place(one).is_array for one in d.parameters))
@@ -78,6 +79,7 @@ class FamilyDriver(Driver):
                 if self.language == CXX and "<" not in str(self.symbol)
                 else self.symbol
             )
+            callee = name if "friend" in declared.before else callee  # Only its arguments lead to it.
             return f"{callee}({suggestion.arguments(places, need)})"
         is_operand = sum(place.is_array for place in places) < len(need.signature.vectors)
         made = f"<a {owner.name}{f' made from {need.signature.vectors[0]}' * is_operand}>"

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from polycheck.impls.external.native.toolchain import CXX, language_of
+from polycheck.impls.external.native.toolchain import CXX, RUST, Language, language_of
 
 _MOST_FILES = 3000
 _MOST_BYTES = 2**18
@@ -22,14 +22,16 @@ def repository_of(source: Path) -> list[Path]:
 
 def definer(name: str, source: Path, known: Collection[Path]) -> Path | None:
     """Of the files that are no programs: the nearest, and then the shortest."""
-    head = r"^(?:template\s*<[^\n]*>\s*)?"
+    language, head = RUST if language_of(source) == RUST else CXX, r"^(?:template\s*<[^\n]*>\s*)?"
     defining = re.compile(
         rf"{head}(?:(?:struct|class|namespace)\s+{name}\b[^;]*?\{{|using\s+{name}\s*=|typedef\b[^;{{]*\b{name}\s*;"
         rf"|(?!return|else)\w[\w:<>, ]*[ *&>]{name}\s*\([^;{{}}]*\)\s*\{{)",
         re.MULTILINE,
     )
+    if language == RUST:
+        defining = re.compile(rf"(?m)^(pub )?(mod|type|struct|trait|fn|const|macro_rules!) {name}\b(?!;)")
     found = []
-    for file in itertools.islice(_files(repository_of(source)[-1]), _MOST_FILES):
+    for file in itertools.islice(_files(repository_of(source)[-1], language), _MOST_FILES):
         with suppress(OSError):
             if file in known or not file.is_file() or file.stat().st_size > _MOST_BYTES:
                 continue
@@ -42,12 +44,12 @@ def definer(name: str, source: Path, known: Collection[Path]) -> Path | None:
 def folder_holding(header: str, source: Path) -> Path | None:
     """The nearest in its repository, for a header that is included by a name that no path leads to."""
     parts = Path(header).parts
-    files = itertools.islice(_files(repository_of(source)[-1]), _MOST_FILES)
+    files = itertools.islice(_files(repository_of(source)[-1], CXX), _MOST_FILES)
     found = [file.parents[len(parts) - 1] for file in files if file.parts[-len(parts) :] == parts]
     return max(found, key=lambda folder: len(os.path.commonpath([folder, source])), default=None)
 
 
-def _files(top: Path) -> Iterator[Path]:
+def _files(top: Path, language: Language) -> Iterator[Path]:
     for folder, folders, names in os.walk(top):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (Path(folder, name) for name in sorted(names) if language_of(Path(name)) == CXX)
+        yield from (Path(folder, name) for name in sorted(names) if language_of(Path(name)) == language)

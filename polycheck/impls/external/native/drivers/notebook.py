@@ -131,19 +131,24 @@ class Notebook:
         parts = [", ".join([HEADERS, *["using namespace std"] * (self._language == CXX), *guessed])]
         if borrowed and self._template:
             parts.append(f"{', '.join(borrowed)} from {shown(self._template)}")
-        return f"it does not compile on its own, so these were supplied: {'; '.join(parts)}"
+        return f"to build it, these were supplied: {'; '.join(parts)}"
 
-    def whole_template(self, complaints: str) -> tuple[Path, bytes] | None:
-        """Once, where single lines of it were not enough. Its user sets its modulus, and so do we."""
+    def whole_template(self, complaints: str) -> Path | None:
+        """Once, where single lines of it were not enough."""
         template = self._template
         if template is None or not self._borrowed:
             return None
         text = template.read_bytes()
         if not any(re.search(rf"\b{name}\b".encode(), text) for name in missing_names(complaints)):
             return None
+        self._borrowed, self.supplied = {}, [HEADERS]
+        return template
+
+    def with_our_modulus(self, text: bytes) -> bytes:
+        """Whoever pastes a helper sets its modulus to the problem's."""
         text, count = _MODULUS.subn(rb"\1 POLYCHECK_MOD", text)
-        self._borrowed, self._chooses_modulus, self.supplied = {}, bool(count), [HEADERS]
-        return template, text
+        self._chooses_modulus |= bool(count)
+        return text
 
     def withdraw_modint(self) -> None:
         """Another file has joined, which may bring the notebook's own."""

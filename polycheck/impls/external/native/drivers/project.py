@@ -215,26 +215,27 @@ class Project:
         """A notebook's user pastes one snippet after those that it builds on."""
         if self.is_installed or self.tools.language != CXX or len(self._neighbours) >= _MOST_NEIGHBOURS:
             return False
-        if whole := self.notebook.whole_template(complaints):
-            self._neighbours.insert(0, whole[0])
+        if template := self.notebook.whole_template(complaints):
+            self._paste(template, 0, "")
             self._has_template = True
-            self._notes.append(
-                f"{self._shown(whole[0])} was included first, with the contract's modulus for any of its own"
-            )
-            self._read(self.tools)
-            self.sources = Sources({**self.sources.files, whole[0]: whole[1]})
             return True
         names = [name for name in missing_names(complaints) if name not in self.outline.defined][:3]
         # What the stand-in for a modint lacks, the notebook's own may have.
         names += [name for name in self.notebook.supplied if name in MODULAR] * ("pc_modint" in complaints)
         for name in names:
             if file := neighbours.definer(name, self.source, self.sources.files):
-                self._neighbours.insert(self._has_template, file)
-                self._notes.append(f"{self._shown(file)} was included first, for {name}")
                 self.notebook.withdraw_modint()
-                self._read(self.tools)
+                self._paste(file, self._has_template, f", for {name}")
                 return True
         return False
+
+    def _paste(self, file: Path, place: int, purpose: str) -> None:
+        self._neighbours.insert(place, file)
+        self._read(self.tools)
+        text = self.notebook.with_our_modulus(self.sources.files[file])
+        changed = ", with the contract's modulus" * (text != self.sources.files[file])
+        self.sources = Sources({**self.sources.files, file: text})
+        self._notes.append(f"{self._shown(file)} was included first{purpose}{changed}")
 
     def _move_constant(self, complaints: str) -> bool:
         """Two snippets each define a constant or an alias, and whoever pastes both keeps the main one's."""

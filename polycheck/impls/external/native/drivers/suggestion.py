@@ -8,7 +8,7 @@ from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, Need
 from polycheck.impls.external.native.naming import is_named
 
 _PLAN = re.compile(
-    r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|save|fac\b|scratch|twiddle|param|\bself\b"
+    r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|save|fac\b|scratch|shape|stride|axes|twiddle|param|\bself\b"
 )
 _WHOLE = re.compile(r"(?i)int|long|short|unsigned|size|\b[iu]\d+\b|\bll\b")
 

@@ -43,6 +43,10 @@ class RustDriver(Driver):
         items = (item for item in self._crate.items if item.file == self._crate.source and not item.owner)
         return [item.shown for item in items if SETUP_NAME.search(item.path[-1])]
 
+    @property
+    def declarations(self) -> object:
+        return tuple(self._crate.texts)
+
     def example(self, need: Need) -> str:
         name = re.sub(r"<.*>", "", str(self.symbol)).rstrip(":").rpartition("::")[2]
         named = (item for item in self._crate.items if item.path[-1] == name)
@@ -301,7 +305,7 @@ pub unsafe extern "C" fn polycheck_run(pc_f: &pc::Frame) {{
 }} }}"""
         place = (item.file, item.module_end) if item else (crate.source, len(crate.texts[crate.source]))
         try:
-            binary = crate.build(text, *place, item)
+            binary = crate.build(text, *place, item, need.mod or DEFAULT_MOD)
         except BuildError as error:
             if item and "polycheck-driver.rs" in str(error).partition("-->")[2].partition("\n")[0]:
                 reason = str(error).partition("error")[2].partition(": ")[2].partition("\n")[0]
@@ -325,7 +329,7 @@ pub unsafe extern "C" fn polycheck_run(pc_f: &pc::Frame) {{
             item.shown if item else call,
             (*crate.notes, *notes),
             roles=() if item else tuple(name for name, _ in listed),
-            built_for=mod if str(mod) in call else None,
+            built_for=mod if str(mod) in call or crate.chooses_modulus else None,
         )
 
 

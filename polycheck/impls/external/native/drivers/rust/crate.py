@@ -17,7 +17,7 @@ from polycheck.base.cache import cache_folder, digest
 from polycheck.base.errors import PolycheckError
 from polycheck.base.storage import write_atomically
 from polycheck.impls.external.native import toolchain
-from polycheck.impls.external.native.drivers import scanning
+from polycheck.impls.external.native.drivers import neighbours, scanning
 from polycheck.impls.external.native.drivers.driver import BrokenSource, BuildError, compiled_once
 from polycheck.impls.external.native.drivers.rust import pruning
 from polycheck.impls.external.native.toolchain import RUST, Toolchain
@@ -33,6 +33,9 @@ _ITEM = re.compile(
 _ABSENT = re.compile(
     r"(?:unresolved import|can't find crate for|(?:undeclared|unlinked) crate(?: or module)?) `(\w+)"
 )
+_MISSING = re.compile(r"(?:cannot find [\w ,]+|undeclared [\w ]+|unlinked crate|unresolved import) `(\w+)")
+_MODULUS = re.compile(r"(?m)^((?:pub )?const (?:MOD|MODULUS|MODULO) *: *\w+ *=)[^;]*")
+_MOST_NEIGHBOURS = 5
 _MOST_FILES = 2000
 _MOST_PRUNINGS = 12
 
@@ -58,6 +61,8 @@ class Crate:
         self._home = next((up for up in source.parents if (up / "Cargo.toml").is_file()), None)
         self._manifest = _manifest(self._home)
         self.notes: tuple[str, ...] = ()
+        self._neighbours: list[Path] = []
+        self._is_pruned = False
         self._unfetched = ""  # Why Cargo could not build the dependencies.
         self._read(self._find_root())
         self._flags = [*self._edition(), "--cap-lints=allow", *RUST.shared]
@@ -70,6 +75,9 @@ class Crate:
         self._root = root
         files = [self.source, root, *self._module_files(root)]
         self.texts = {file: textfile.read_text(file) for file in dict.fromkeys(files)}
+        self._scan()
+
+    def _scan(self) -> None:
         self.code = "\n".join(map(_masked, self.texts.values()))
         self.items = [item for file, text in self.texts.items() for item in self._items(file, text)]
 
@@ -100,18 +108,21 @@ class Crate:
     def is_2024(self) -> bool:
         return "2024" in " ".join([*self._flags[:1], *self.tools.cflags])
 
-    def build(self, driver: str, file: Path, at: int, needed: Item | None) -> Path:
+    def build(self, driver: str, file: Path, at: int, needed: Item | None, mod: int) -> Path:
         """The driver goes on one line of the file, so that no line of the user's moves."""
         added = file.with_name("polycheck-driver.rs")
-        texts = self.texts | {added: driver}
+        pasted = {path: _MODULUS.sub(rf"\1 {mod}", self.texts[path]) for path in self._neighbours}
+        texts = self.texts | pasted | {added: driver}
         inserted = "\n" * (at == len(texts[file])) + f'include!("{added.name}");'
         texts[file] = texts[file][:at] + inserted + texts[file][at:]
         sources = Sources({path: text.encode() for path, text in texts.items()})
         flags = [*self._flags, *self.tools.flags, *self._dependencies, *self.tools.cflags]
         made = self._compiled(sources, flags, "so")
+        if isinstance(made, str) and self._add_neighbours(flags):
+            raise BuildError(made)  # The driver is written anew, for the types that have joined.
         if isinstance(made, str) and self._prune(made, flags, needed):
-            return self.build(driver, file, at, needed)
-        if isinstance(made, str) and self._unfetched and not self.notes and _ABSENT.search(made):
+            return self.build(driver, file, at, needed, mod)
+        if isinstance(made, str) and self._unfetched and not self._is_pruned and _ABSENT.search(made):
             raise PolycheckError(self._unfetched)
         if isinstance(made, str):
             lines = toolchain.first_errors(shown_paths(made, self.folder))
@@ -119,10 +130,33 @@ class Crate:
             raise kind("\n".join([f"cannot build {self.source.name}:", *lines, *self.notes]))
         return made
 
+    @property
+    def chooses_modulus(self) -> bool:
+        return any(_MODULUS.search(self.texts[path]) for path in self._neighbours)
+
+    def _add_neighbours(self, flags: Sequence[str]) -> bool:
+        """A notebook's user pastes a snippet beside those that it builds on, and sets their modulus."""
+        count = len(self._neighbours)
+        while self._root == self.source and not self._manifest and len(self._neighbours) < _MOST_NEIGHBOURS:
+            names = dict.fromkeys(_MISSING.findall(self._complaints(self.texts, flags)))
+            files = ((name, neighbours.definer(name, self.source, self.texts)) for name in names)
+            name, file = next((found for found in files if found[1]), ("", None))
+            if file is None:
+                break
+            self._neighbours.append(file)
+            self.texts[file] = textfile.read_text(file)
+            self.texts[self.source] += (
+                f"\ninclude!({json.dumps(os.path.relpath(file, self.source.parent), ensure_ascii=False)});"
+            )
+            changed = ", with the contract's modulus" * bool(_MODULUS.search(self.texts[file]))
+            self.notes += (f"{os.path.relpath(file, self.folder)} was included, for {name}{changed}",)
+            self._scan()
+        return len(self._neighbours) > count
+
     def _prune(self, complaints: str, flags: Sequence[str], needed: Item | None) -> bool:
         """Whether it builds without what needs an absent crate, as a contest file's `main` often does."""
         absent = sorted(set(_ABSENT.findall(complaints)) - {"crate", "super", "self"})
-        if not absent or self.notes or not self._errors(self.texts, flags):
+        if not absent or self._is_pruned or not self._errors(self.texts, flags):
             return False
         texts = dict(self.texts)
         for _ in range(_MOST_PRUNINGS):
@@ -133,18 +167,22 @@ class Crate:
             if needed and needed.shown not in " ".join(_masked(texts[needed.file]).split()):
                 return False
             if not places:
-                self.texts = texts
-                self.notes = (f"what needs {', '.join(absent)}, which could not be had, was left out",)
+                self.texts, self._is_pruned = texts, True
+                self.notes += (f"what needs {', '.join(absent)}, which could not be had, was left out",)
                 return True
             if texts == before:
                 break
         return False
 
-    def _errors(self, texts: Mapping[Path, str], flags: Sequence[str]) -> dict[Path, list[tuple[int, int]]]:
+    def _complaints(self, texts: Mapping[Path, str], flags: Sequence[str]) -> str:
+        """With no driver, one to a line."""
         sources = Sources({path: text.encode() for path, text in texts.items()})
         flags = [flag.replace("=cdylib", "=lib") for flag in flags]  # That needs no allocator.
         made = self._compiled(sources, [*flags, "--emit=metadata", "--error-format=short"], "rmeta")
-        said = "" if isinstance(made, Path) else shown_paths(made, Path("/"))
+        return "" if isinstance(made, Path) else shown_paths(made, Path("/"))
+
+    def _errors(self, texts: Mapping[Path, str], flags: Sequence[str]) -> dict[Path, list[tuple[int, int]]]:
+        said = self._complaints(texts, flags)
         places: dict[Path, list[tuple[int, int]]] = {}
         for file, line, column in re.findall(r"(?m)^(.+?):(\d+):(\d+): error", said):
             places.setdefault(Path(os.path.normpath(file)), []).append((int(line), int(column)))

@@ -95,6 +95,8 @@ class Types:
 
     def _declared(self, kind: str) -> dict[str, str]:
         """A struct's fields and their types, with its generic parameters filled in."""
+        if alias := re.search(rf"\btype\s+{re.escape(kind)}\s*=\s*([^;]+);", self._code):
+            kind = alias[1]
         struct = re.search(rf"\bstruct\s+{_name(kind)}\b\s*(<[^{{(]*>)?[^;{{(]*([{{(])", self._code)
         if not struct:
             return {}
@@ -151,17 +153,25 @@ class Types:
             makers_of_vectors = (self._literal(kind, "f.many(index)"), "Self::new(f.many(index))")
             return [_whole(kind, fields[first], maker, f"&self.{first}") for maker in makers_of_vectors]
         if self.is_operand(kind) and name != STAND_IN and not self._is_ring(name):
-            row, read = (
-                f"<{fields[first]} as pc::Element>::row()",
-                self._literal(kind, "pc::Element::read(from)"),
-            )
-            return [_element(kind, row, read, f"pc::Element::write(&self.{first}, to)")]
+            return [self._as_its_field(kind)]
         if len(fields) == 2 or re.search(r"(?i)complex|cplx|^c(32|64)$", name):
             real, imaginary, *_ = [*fields, "re", "im"]
             made = f"Self {{ {real}: pc::Element::read(from), {imaginary}: pc::Element::read(from) }}"
             written = f"pc::Element::write(&self.{real}, to); pc::Element::write(&self.{imaginary}, to)"
             return [_element(kind, f"pc::times(pc::row_of(|z: Self| z.{real}), 2)", made, written)]
+        if len(fields) == 1 and _PLAIN.fullmatch(fields[first]) and not self._subtracts(name):
+            return [self._as_its_field(kind)]
         return self._residues(kind, first)
+
+    def _as_its_field(self, kind: str) -> str:
+        ((field, inner),) = self._fields(kind).items()
+        row, read = f"<{inner} as pc::Element>::row()", self._literal(kind, "pc::Element::read(from)")
+        return _element(kind, row, read, f"pc::Element::write(&self.{field}, to)")
+
+    def _subtracts(self, name: str) -> bool:
+        """Without that its modulus cannot be asked for. A macro may implement it."""
+        alias = re.search(rf"\btype\s+{name}\s*=", self._code)
+        return bool(alias or re.search(rf"\bimpl\b[^{{;]*(\bSub\b|\$)[^{{;]*(\b{name}\b|\$)", self._code))
 
     def _is_ring(self, name: str) -> bool:
         """A field element in limbs wraps an array too, as does a polynomial, which has no inverse."""
