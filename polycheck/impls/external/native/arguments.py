@@ -101,7 +101,7 @@ class Exchange:
     """One call under one plan."""
 
     def __init__(self, plan: Plan, call: Call, dirty: bool = False) -> None:
-        self._plan, self._call, self._dirty = plan, call, dirty
+        self._plan, self._call, self._dirty = plan, call, dirty or plan.reading.is_out_dirty
         self._reading, self._signature = plan.reading, call.signature
         vectors = call.vectors
         if call.op == "multiply":

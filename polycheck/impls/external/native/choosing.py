@@ -107,6 +107,8 @@ def choose(
             raise PolycheckError("\n".join([message, *advice]))
         best = best if is_plausible else first[0]
         notes += [f"`{name}` was not called; if it must run first, add --setup" for name in unused]
+    if _leaves_one_end(best, contract, ask):
+        best = replace(best, reading=replace(best.reading, is_out_dirty=True))
     if not (best.reading.is_documented or best.function.roles):
         notes.append(f"{'the inverse is ' * bool(forward)}called as {best.function.name}{best.reading}")
     return Choice(best, (*notes, *(() if forward else _habits(best, contract, ask))))
@@ -176,6 +178,19 @@ def _scores(
         if best and len(found) - sum(found) > len(best) - sum(best) + 1e-9 and len(best) > 1:
             break  # It can no longer win.
     return found
+
+
+def _leaves_one_end(plan: Plan, contract: Contract, ask: Ask) -> bool:
+    """A product may add to `out` or overwrite it. To overwrite all but one end of it is a slip."""
+    reading = plan.reading
+    if contract.op != "convolve" or reading.answer != "out" or reading.is_documented or reading.is_out_empty:
+        return False
+    if plan.function.roles or not contract.admits(call := trials.long_product(contract)):
+        return False
+    clean, dirty = (_answer(plan, call, ask, is_dirty) for is_dirty in (False, True))
+    if clean is None or dirty is None or len(clean) != len(dirty) or len(clean) < 4:
+        return False
+    return np.flatnonzero(clean != dirty).tolist() in ([0], [len(clean) - 1])
 
 
 def _habits(plan: Plan, contract: Contract, ask: Ask) -> Iterator[str]:

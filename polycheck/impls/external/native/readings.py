@@ -23,6 +23,7 @@ class Reading:
     flags: tuple[int, int] = (0, 1)  # Forward, and inverse.
     is_documented: bool = False  # Buffers are then exact, and 64-bit words are passed as their bits.
     is_out_empty: bool = False  # The function appends to `out`.
+    is_out_dirty: bool = False  # It clears `out` itself, so it gets one that was used before.
     first_index: int = 0
     status_is_success: bool = False  # A result of 0 says that there is no answer.
     base: int = 0  # Of a big integer's limbs.
@@ -34,6 +35,7 @@ class Reading:
         words |= {POINT: "each point in turn"} if "coefficients" in self.roles else {}
         listed = ", ".join(words.get(role, role) for role in self.roles)
         more = [f"the answer is left in {self.answer}"] * (self.answer not in (RETURNED, "out"))
+        more += ["`out` starts as ones, since it clears all of it but one end"] * self.is_out_dirty
         more += ["arrays start at index 1"] * self.first_index
         more += [f"limbs are in base {self.base}, lowest first"] * bool(self.base)
         return "; ".join([f"({listed})", *more])

@@ -43,6 +43,10 @@ def sample(contract: Contract) -> Call:
     return next(_examples(contract))[0]
 
 
+def long_product(contract: Contract) -> Call:
+    return next(_products(contract, [(5, 5)]))[0]
+
+
 def _length(contract: Contract, wanted: int) -> int:
     """The allowed length that is nearest above, or else below."""
     lengths = contract.length_rules.between(contract.min_len, contract.max_len)

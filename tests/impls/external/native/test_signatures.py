@@ -139,6 +139,10 @@ def test_a_series_is_asked_for_more_terms_than_it_is_given():
         assert runner.run(contract.call(np.array([1, 255]), size=(4,))).value.tolist() == [1, 2, 4, 8]
 
 
+def test_an_output_that_is_cleared_but_for_one_end_fails():
+    assert symptoms(kernel_of("plain.c:short_clear"), {}, [4]) == [{"wrong"}]
+
+
 def test_what_a_signature_says():
     rooted, flagged, plain = (kernel_of(f"plain.c:{name}") for name in ("rooted", "c99", "no_clear"))
     assert (rooted.likely_ops[0], rooted.needs_modulus, rooted.has_inverse) == ("ntt", True, False)

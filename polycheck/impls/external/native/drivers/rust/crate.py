@@ -4,22 +4,18 @@ import functools
 import json
 import os
 import re
-import shutil
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from subprocess import CompletedProcess
-from typing import Any
 
 from polycheck.base import textfile
-from polycheck.base.cache import cache_folder, digest
 from polycheck.base.errors import PolycheckError
-from polycheck.base.storage import write_atomically
 from polycheck.impls.external.native import toolchain
 from polycheck.impls.external.native.drivers import neighbours, scanning
 from polycheck.impls.external.native.drivers.driver import BrokenSource, BuildError, compiled_once
-from polycheck.impls.external.native.drivers.rust import pruning
+from polycheck.impls.external.native.drivers.rust import cargo, pruning
 from polycheck.impls.external.native.toolchain import RUST, Toolchain
 from polycheck.impls.external.sources import Sources, shown_paths
 from polycheck.impls.target import Target
@@ -59,17 +55,22 @@ class Crate:
         self.source, self.folder = source, target.folder
         self.tools = Toolchain.of(RUST, target, source)
         self._home = next((up for up in source.parents if (up / "Cargo.toml").is_file()), None)
-        self._manifest = _manifest(self._home)
+        self._manifest = cargo.manifest_of(self._home)
         self.notes: tuple[str, ...] = ()
         self._neighbours: list[Path] = []
         self._is_pruned = False
         self._unfetched = ""  # Why Cargo could not build the dependencies.
         self._read(self._find_root())
-        self._flags = [*self._edition(), "--cap-lints=allow", *RUST.shared]
+        edition = [f"--edition={cargo.edition(self._manifest, source)}"] * bool(self.tools.standards[0])
+        self._flags = [*edition, "--cap-lints=allow", *RUST.shared]
         if self._root.name in ("lib.rs", "main.rs"):
-            self._flags += [f'--cfg=feature="{name}"' for name in _default_features(self._manifest)]
+            self._flags += [f'--cfg=feature="{name}"' for name in cargo.default_features(self._manifest)]
         if self._root != source and self._manifest.get("dependencies") and self._stands_alone(target, symbol):
             self._read(source)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Another machine builds the dependencies for itself."""
+        return {name: value for name, value in vars(self).items() if name != "_dependencies"}
 
     def _read(self, root: Path) -> None:
         self._root = root
@@ -224,78 +225,17 @@ class Crate:
                 raise PolycheckError(f"the crate of {self.source.name} has more than {_MOST_FILES} files")
         return found
 
-    def _edition(self) -> list[str]:
-        if not self.tools.standards[0]:
-            return []
-        edition = self._manifest.get("package", {}).get(
-            "edition", "2015" if "package" in self._manifest else "2021"
-        )
-        if not isinstance(edition, str):  # It is the workspace's.
-            above = (_manifest(up).get("workspace", {}).get("package", {}) for up in self.source.parents)
-            edition = next((package["edition"] for package in above if "edition" in package), "2021")
-        return [f"--edition={edition}"]
-
     @functools.cached_property
     def _dependencies(self) -> list[str]:
-        """Cargo builds them, for a package of ours that needs the same ones."""
-        needed = {
-            name: {"version": entry} if isinstance(entry, str) else entry
-            for name, entry in self._manifest.get("dependencies", {}).items()
-            if re.search(rf"\b{name.replace('-', '_')}\b", self.code)
-        }
-        enabled = {name.removeprefix("dep:") for name in _default_features(self._manifest)}
-        needed = {
-            name: entry for name, entry in needed.items() if not entry.get("optional") or name in enabled
-        }
-        cargo = shutil.which("cargo")
-        if not needed or not cargo or not self._home or "--extern" in " ".join(self.tools.cflags):
+        if not self._home or "--extern" in " ".join(self.tools.cflags):
             return []
-        lines = [
-            '[package]\nname = "needs"\nversion = "0.0.0"\nedition = "2021"',
-            '[lib]\npath = "lib.rs"\n[workspace]',
-        ]
-        for name, entry in needed.items():
-            home = self._home
-            if entry.get("workspace"):
-                home = next((up for up in self.source.parents if "workspace" in _manifest(up)), home)
-                shared = _manifest(home).get("workspace", {}).get("dependencies", {}).get(name, "*")
-                entry = {"version": shared} if isinstance(shared, str) else shared
-            entry = entry | ({"path": str(home / entry["path"])} if "path" in entry else {})
-            lines += [
-                f"[dependencies.{name}]",
-                *(f"{k} = {json.dumps(v)}" for k, v in entry.items() if k != "optional"),
-            ]
-        package = cache_folder("builds") / digest("\n".join(lines).encode())
-        for name, text in (("Cargo.toml", "\n".join(lines)), ("lib.rs", "")):
-            if not (package / name).exists():
-                write_atomically(package / name, text)
-        command = [
-            cargo,
-            "build",
-            "--release",
-            "--message-format=json",
-            f"--manifest-path={package / 'Cargo.toml'}",
-        ]
-        # From where rustc is run, since a crate may pin another toolchain, whose output ours cannot read.
-        folder = self.folder if self.folder.is_dir() else self._home
-        done = toolchain.run([*command, f"--target-dir={package / 'target'}"], folder)
-        if done.returncode:
-            lines = toolchain.first_errors(done.stderr.decode(errors="replace"))
-            self._unfetched = "\n".join([f"cannot build what {self.source.name} depends on:", *lines])
-            return []
-        built = {
-            message["target"]["name"].replace("-", "_"): message["filenames"][0]
-            for message in map(json.loads, done.stdout.splitlines())
-            if message.get("reason") == "compiler-artifact"
-        }
-        names = {
-            name.replace("-", "_"): entry.get("package", name).replace("-", "_")
-            for name, entry in needed.items()
-        }
-        externs = [f"--extern={name}={built[real]}" for name, real in names.items() if real in built]
-        # Cargo rebuilds a changed dependency under the same name.
-        stamp = digest(*(Path(built[real]).read_bytes() for real in names.values() if real in built))
-        return [*externs, f"-Ldependency={package / 'target/release/deps'}", f"-Cmetadata={stamp}"]
+        try:
+            return cargo.dependencies(self._home, self.code, self.folder)
+        except cargo.Unfetched as error:
+            self._unfetched = f"cannot build what {self.source.name} depends on:\n{error}"
+        with suppress(cargo.Unfetched):
+            return cargo.dependencies(self._home, self.code, self.folder, only_local=True)
+        return []
 
     def module_of(self, file: Path) -> tuple[str, ...]:
         if file == self._root or not file.is_relative_to(self._root.parent):
@@ -348,20 +288,3 @@ def _generics(code: str, at: int) -> tuple[tuple[str, ...], int]:
 
 def _masked(text: str) -> str:
     return _UNREAD.sub(lambda found: re.sub(r".", " ", found[0]), text)
-
-
-def _manifest(home: Path | None) -> dict[str, Any]:
-    if home is None or not (home / "Cargo.toml").is_file():
-        return {}
-    try:
-        return tomllib.loads(textfile.read_text(home / "Cargo.toml"))
-    except tomllib.TOMLDecodeError as error:
-        raise PolycheckError(f"cannot read {home / 'Cargo.toml'}: {error}") from None
-
-
-def _default_features(manifest: dict[str, Any]) -> list[str]:
-    features = manifest.get("features", {})
-    found = list(features.get("default", ()))
-    for name in found:
-        found += [other for other in features.get(name, ()) if other not in found]
-    return [name for name in found if "/" not in name]
