@@ -113,7 +113,11 @@ contract_flags = _group(
     _flag("--output-range", "LO:HI", "As --unreduced, but only integers in this range."),
     _flag("--inverse-range", "LO:HI", "The inverse transform's input values. Default: --range."),
     _flag("--node-range", "LO:HI", "Values of the nodes or points. Default: --range."),
-    _flag("--mode", "full|same|valid", "The part of a product that is returned. Default: full."),
+    _flag(
+        "--mode",
+        "full|same|valid|head-first|head-second",
+        "The part of a product that is returned. Default: full.",
+    ),
     _flag("--correlate", None, "The product is a correlation."),
     _flag("--coefficients", "lowest-first|highest-first", "Pin the order of a polynomial's coefficients."),
     _flag("--first-node", "X", "Where consecutive nodes start. Default: 0."),

@@ -142,7 +142,7 @@ class Contract:
         """The operation and its domain, such as `convolve cyclic mod 998244353`."""
         domain = self.dtype if self.mod is None else f"mod {format_number(self.mod)}"
         kind = [f"{self.dims}-D"] * (self.dims > 1) + ["correlation"] * self.correlate
-        kind += [self.mode.partition("-")[0]] * (self.mode != "full")
+        kind += [self.mode if "head" in self.mode else self.mode.partition("-")[0]] * (self.mode != "full")
         return " ".join(part for part in (self.op, *kind, self.wrap, domain) if part)
 
     def limits(self) -> str:

@@ -34,7 +34,7 @@ CONTRACT_OPTIONS = (
     *("op", "preset", "mod", "range", "query_range", "min_len", "max_len", "lengths", "wrap", "dtype"),
     *("tolerance", "twiddles", "unreduced", *CONVENTION_OPTIONS, *RESTRICTIONS, *_OWN_RANGES),
 )
-_DEFAULT_RANGE = (-1000, 1000)
+DEFAULT_RANGE = (-1000, 1000)
 _DEFAULT_MAX_LEN = {1: 4096, 2: 64, 3: 16}  # By the number of dimensions.
 _DEFAULT_BITS = 2**18
 _DEFAULT_MAX_NODES = {"modular": 256, "rational": 32, "float": 32}
@@ -203,9 +203,9 @@ def _with_ranges(contract: Contract, given: dict[str, Any]) -> Contract:
         if contract.signature.is_transform:  # A complex value must stay inside the unit circle.
             default = (int(0.7 * default[0]), -int(0.7 * default[0]))
     elif contract.domain != "float" and contract.signature.kind != "integer":
-        default = _DEFAULT_RANGE if contract.mod is None else (0, contract.mod - 1)
+        default = DEFAULT_RANGE if contract.mod is None else (0, contract.mod - 1)
     if contract.mod is None and contract.dtype and contract.dtype.startswith("uint"):
-        default = (0, _DEFAULT_RANGE[1])
+        default = (0, DEFAULT_RANGE[1])
     contract = replace(contract, **_own_ranges(contract, given))
     values = _range(contract, given["range"]) if "range" in given else default
     if values and contract.dtype:

@@ -9,7 +9,7 @@ from polycheck.base.notation import format_number, parse_integer
 from polycheck.contract.choices import choice, flag
 from polycheck.contract.contract import Contract
 
-MODES = ("full", "same", "valid", "same-longest", "same-first", "same-late")
+MODES = ("full", "same", "valid", "same-longest", "same-first", "same-late", "head-first", "head-second")
 COEFFICIENT_ORDERS = ("lowest-first", "highest-first")
 VARIATIONS = ("n", "axes", "strides", "threads")
 

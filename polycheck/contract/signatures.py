@@ -83,9 +83,9 @@ def _half_spectrum(call: Call) -> tuple[int, ...]:
 
 def _product_length(call: Call) -> tuple[int, ...]:
     def along(n: int, m: int) -> int:
-        if call.wrap or call.mode in ("same-first", "same-late"):
+        if call.wrap or call.mode in ("same-first", "same-late", "head-first"):
             return n
-        return {"full": n + m - 1, "valid": abs(n - m) + 1}.get(call.mode, max(n, m))
+        return {"full": n + m - 1, "valid": abs(n - m) + 1, "head-second": m}.get(call.mode, max(n, m))
 
     return tuple(map(along, *call.axes))
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import scipy.fft
 import scipy.linalg
+import scipy.signal
 
 import polycheck
 from tests.faults import algebra
@@ -109,6 +110,9 @@ HINTS = [
     (np.convolve, {"arg": {"mode": "same"}}, "--mode same"),
     (lambda a, b: np.correlate(a, b, "full"), {}, "--correlate"),
     (lambda a, b: np.correlate(a, b), {"op": "convolve"}, "--mode valid --correlate"),
+    (lambda a, b: product(a, b)[: len(a)] % P, M, "--mode head-first"),
+    (lambda a, b: scipy.signal.lfilter(a, 1.0, b), {}, "--mode head-second"),
+    (lambda x, y: x * y if max(x, y) >= 0 else 1 // 0, {"op": "multiply", "max_len": 16}, "--unsigned"),
     (negacyclic, {}, "--wrap negacyclic"),
     (lambda a: algebra.inverse(a[::-1])[::-1], M | {"op": "series-inv"}, "--coefficients highest-first"),
     (lambda x, y: abs(x) * abs(y), {"op": "multiply", "max_len": 64}, "--unsigned"),
@@ -167,6 +171,13 @@ def test_a_hint_is_given_and_it_works(function, options, flags):
 )  # fmt: skip
 def test_no_hint_talks_a_fault_away(function, options):
     assert hint_of(check(function, options)) is None
+
+
+@pytest.mark.parametrize("stated", [{}, {"range": "-1000:1000"}], ids=["assumed", "stated"])
+def test_negative_values_are_ruled_out_only_if_they_were_assumed_and_the_cause_stays(stated):
+    report = check(lambda a, b: (np.convolve(a, b) + 0.5).astype(int), stated | {"max_len": 8})
+    assert "Cause:  negative truncation" in str(report)
+    assert ("Hint:   with `--range 0:1000` it passes" in str(report)) == (not stated)
 
 
 def xor_product(a, b):

@@ -72,8 +72,9 @@ def _may_be_hinted(task: Task, failure: Failure) -> bool:
 
 
 def _with_hint(failure: Failure, hint: str) -> Failure:
-    """An access out of bounds stays worth knowing of, whatever the contract is."""
-    if failure.cause == "memory-error" or hint.startswith(f"with `{_SAYS_THE_SAME.get(failure.cause)}`"):
+    """An access out of bounds stays worth knowing of, and so does what goes wrong outside a range."""
+    is_kept = failure.cause == "memory-error" or "--range" in hint
+    if is_kept or hint.startswith(f"with `{_SAYS_THE_SAME.get(failure.cause)}`"):
         return replace(failure, hint=hint)
     return replace(failure, hint=hint, cause=None, evidence=None, fix=None)
 

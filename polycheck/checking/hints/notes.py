@@ -27,7 +27,8 @@ def with_hints(task: Task, result: Result) -> Result:
         is_unexplained = result.failures and not any(failure.hint for failure in result.failures)
         if is_unexplained and contract.domain in ("integer", "rational") and "range" in kernel.assumed:
             assumed = f"{contract.title()}, {contract.limits()}"
-            notes.append(f"this contract was assumed: {assumed}; state yours with --op, --mod or --range")
+            ways = "--op or --max-len" if contract.signature.kind == "integer" else "--op, --mod or --range"
+            notes.append(f"this contract was assumed: {assumed}; state yours with {ways}")
         return replace(result, notes=tuple(notes))
     relevant = {"max_len": True, "range": contract.domain in ("integer", "rational") and bool(contract.range)}
     relevant["query_range"] = contract.signature.query == "k" and contract.mod is not None

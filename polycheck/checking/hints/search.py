@@ -24,6 +24,7 @@ from polycheck.checking.inference.recognition import recognised
 from polycheck.checking.inference.strangers import stranger
 from polycheck.checking.settings import Settings
 from polycheck.contract import DEFAULT_MOD, Call, Contract, expand_options
+from polycheck.contract.options import DEFAULT_RANGE
 from polycheck.failures.witness import Witness
 from polycheck.impls.kernel import Kernel
 from polycheck.impls.selection import as_flags, held_to
@@ -65,12 +66,20 @@ _READINGS = (
         ),
         lambda search: search.is_ordinarily_wrong_back,
     ),
-    _Reading((*_any_of("mode", "same", "valid", "same-late"), *_any_of("wrap", "negacyclic", "cyclic"))),
+    _Reading(
+        (
+            *_any_of("mode", "same", "valid", "same-late", "head-first", "head-second"),
+            *_any_of("wrap", "negacyclic", "cyclic"),
+        )
+    ),
     _Reading(_any_of("correlate", True)),
     _Reading(_any_of("first_node", 1)),
     _Reading(_any_of("coefficients", "highest-first")),
     _Reading(_any_of("constant_term", 1), lambda search: search.never_takes(_starting_with_4)),
-    _Reading(_any_of("unsigned", True), lambda search: search.never_takes(_negated)),
+    _Reading(
+        _any_of("unsigned", True), lambda search: search.never_takes(_negated) or search.stops_at_a_sign
+    ),
+    _Reading(_any_of("range", (0, DEFAULT_RANGE[1])), lambda search: search.takes_only_naturals),
     _Reading(_any_of("top_nonzero", True), lambda search: search.never_takes(_top_zero, must_stop=True)),
     _Reading(_any_of("twiddles", "recurrence"), lambda search: search.may_drift),
 )
@@ -155,6 +164,17 @@ class _Search:
         error = self._prober.attempt(self.failing, self._contract).judgement.error
         return error is not None and error * unit_roundoff(self._contract) < _SLIGHT
 
+    @property
+    def stops_at_a_sign(self) -> bool:
+        is_negative = any(vector[0] < 0 for vector in self.failing.vectors)
+        return is_negative and self._prober.attempt(self.failing, self._contract).symptom == "exception"
+
+    @property
+    def takes_only_naturals(self) -> bool:
+        """Nobody asked for the negative values that it is wrong on."""
+        is_assumed = self._contract.domain == "integer" and self._contract.range == DEFAULT_RANGE
+        return is_assumed and not self.is_ordinarily_wrong and self.never_takes(_first_negated)
+
     def never_takes(self, spoil: Callable[[Call], Call | None], must_stop: bool = False) -> bool:
         """Whether it is wrong on every ordinary input that has been spoilt in this way."""
         calls = [spoil(sample(self._contract, n, variant=n)) for n in (24, *_ORDINARY)]
@@ -177,7 +197,7 @@ class _Search:
                 yield {"mod": modulus}
         if self.is_ordinarily_wrong:
             kept = {name: value for name, value in self._typed.items() if name in ("max_len", "dims")}
-            guess = recognised(prober, kept)
+            guess = recognised(prober, kept, for_a_hint=True)
             is_same_op = guess.options.get("op") == contract.op
             now = vars(contract) if is_same_op or "mod" in self._stated else {}
             flags = {name: value for name, value in guess.options.items() if value != now.get(name)}
@@ -199,8 +219,16 @@ class _Search:
     def _choices(self, reading: _Reading) -> list[Flags]:
         choices = [c for c in reading.choices if not c.keys() & self._stated.keys() and self._held(c)]
         with suppress(PolycheckError):
-            return choices if choices and reading.is_warranted(self) else []
+            if choices and reading.is_warranted(self):
+                return sorted(choices, key=self._fails_unequal_lengths)
         return []
+
+    def _fails_unequal_lengths(self, flags: Flags) -> bool:
+        """Parts of a product that are alike on equal lengths differ here."""
+        if "mode" not in flags or (kernel := self._held(flags)) is None:
+            return False
+        fitted = self._prober.fitted(_capped(kernel.contracts[0]))
+        return not all(self._prober.passes(sample(fitted, *shape), fitted) for shape in ((9, 16), (16, 9)))
 
     def _held(self, flags: Flags) -> Kernel | None:
         stated, inferred = self._typed, self._task.kernel.inferred
@@ -322,6 +350,10 @@ def _negated(call: Call) -> Call | None:
         call,
         args=tuple(as_vector([sign * abs(int(x[0]))]) for sign, x in zip((-1, 1), call.args, strict=True)),
     )
+
+
+def _first_negated(call: Call) -> Call | None:
+    return replace(call, args=(-abs(call.args[0]), *call.args[1:]), aliased=False)
 
 
 def _starting_with_4(call: Call) -> Call | None:

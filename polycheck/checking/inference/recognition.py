@@ -63,7 +63,7 @@ def with_inferred(kernel: Kernel, options: Mapping[str, Any], limits: Limits | N
         return held_to(kernel, options)
     kernel = kernel.as_it_is_now()  # The calls below may leave state in a closure.
     with Prober(kernel.under(()), limits or Limits()) as prober:
-        found = recognised(prober, stated, explains=True).options
+        found = recognised(prober, stated).options
     if "max_len" in found and parse_integer(stated.get("max_len", found["max_len"])) != found["max_len"]:
         del found["min_len"]
     found = {name: value for name, value in found.items() if name not in stated}
@@ -75,19 +75,23 @@ def with_inferred(kernel: Kernel, options: Mapping[str, Any], limits: Limits | N
     return held.but(notes=(*held.notes, INFERRED + as_flags(shown))) if shown else held
 
 
-def recognised(prober: Prober, stated: Mapping[str, Any], explains: bool = False) -> Guess:
+def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = False) -> Guess:
     """The likeliest reading of a kernel that is right under none, so that its faults are then found.
 
-    With `explains`, raises PolycheckError if it cannot be called as what its name says, or as anything else.
+    Unless `for_a_hint`, raises PolycheckError if it can be called neither as its name says nor otherwise.
     """
     kernel, guesses = prober.kernel, list[Guess]()
     ops = _candidates(kernel, stated)
     for op in ops:
         # One that takes complex values and gives every bin is no real transform, even if it drops a part.
-        if op == "rdft" and any(guess.options["op"] == "dft" and guess.is_telling for guess in guesses):
+        is_complex = any(guess.options["op"] == "dft" and guess.is_telling for guess in guesses)
+        if op == "rdft" and is_complex and not _may_have_been_paired(kernel, for_a_hint):
             continue
         with suppress(PolycheckError):  # The check says why, if this operation is the likeliest.
             guess = _guess(prober, {**stated, "op": op}, is_only="op" in stated)
+            if guess and op == "dft" and guess.options.get("max_len") == 2 and "rdft" in ops:
+                guesses.append(replace(guess, is_telling=False))  # At this length the two are the same.
+                continue
             if guess and (guess.is_right or (guess.is_telling and op == "convolve")):
                 return guess
             guesses += [guess] if guess else []
@@ -96,7 +100,7 @@ def recognised(prober: Prober, stated: Mapping[str, Any], explains: bool = False
     if "op" in stated:
         return guesses[0] if guesses else Guess()
     named = [op for op in _NAMES if _is_named(kernel, op) and _could_be(kernel, {**stated, "op": op})]
-    if named and explains and isinstance(kernel, PythonKernel) and not guesses:
+    if named and not for_a_hint and isinstance(kernel, PythonKernel) and not guesses:
         _require_a_call(prober, {**stated, "op": next((op for op in named if op in ops), named[0])})
     if named and isinstance(kernel, PythonKernel) and not {*named} & {*ops}:
         return Guess({"op": named[0]})  # It cannot be called as what its name says, and is told so.
@@ -106,6 +110,13 @@ def recognised(prober: Prober, stated: Mapping[str, Any], explains: bool = False
     typed = [] if isinstance(kernel, PythonKernel) else [op for op in ops if op in kernel.likely_ops]
     likely = [op for op in [*named, *typed] if op in ops and _contract(kernel, {**stated, "op": op})]
     return Guess({"op": likely[0]} if likely and kernel.likely_ops else {})
+
+
+def _may_have_been_paired(kernel: Kernel, for_a_hint: bool) -> bool:
+    """A native function's reals are made complex by us, so complex answers say nothing of it."""
+    is_coded = kernel.target is not None and kernel.target.call is not None
+    is_native = not isinstance(kernel, PythonKernel | ProgramKernel)
+    return is_native and (for_a_hint or is_coded or _is_named(kernel, "rdft"))
 
 
 def _require_a_call(prober: Prober, options: Mapping[str, Any]) -> None:

@@ -110,6 +110,10 @@ def test_a_negacyclic_transform_is_spared_the_primes_that_lack_its_root():
     assert inferred(ntt) == {"op": "ntt", "wrap": "negacyclic"}
 
 
+def test_a_real_transform_that_takes_complex_values_is_not_a_dft_of_length_2():
+    assert inferred(lambda x: np.fft.fft(x)[: len(x) // 2 + 1]) == {"op": "rdft"}
+
+
 def test_what_is_stated_is_held():
     def modular(a, b):
         return product(a, b) % P

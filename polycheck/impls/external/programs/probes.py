@@ -122,7 +122,7 @@ def _product(blank: Call, shapes: list[tuple[int, ...]], digits: _Digits) -> Pro
             full = np.moveaxis(full, axis, 0)
             if call.wrap:
                 full[: len(full) - length] += full[length:] * (1 if call.wrap == "cyclic" else -1)
-            start = 0 if call.wrap else (len(full) - length) // 2
+            start = 0 if call.wrap or call.mode.startswith("head") else (len(full) - length) // 2
             full = np.moveaxis(full[start : start + length], 0, axis)
         answers.append(full.ravel().tolist())
     if loudness > 1:

@@ -33,6 +33,7 @@ def import_file(file: Path, wanted: Sequence[str], notes: list[str]) -> ModuleTy
         root, packages = root.parent, [root.name, *packages]
     sys.path[:0] = dict.fromkeys([str(root), str(file.parent)])
     sys.argv = [str(file)]
+    _stand_in_for_pypy()
     if packages and file.stem == "__init__":
         return importlib.import_module(".".join(packages))
     for depth in range(1, len(packages) + 1):
@@ -54,6 +55,13 @@ def import_file(file: Path, wanted: Sequence[str], notes: list[str]) -> ModuleTy
             f"top-level code that it does not need was left out: it raised {tracebacks.one_line(error)}"
         )
     return module
+
+
+def _stand_in_for_pypy() -> None:
+    """Contest code tunes PyPy's compiler, which changes no answer."""
+    if "pypyjit" not in sys.modules and importlib.util.find_spec("pypyjit") is None:
+        module = sys.modules["pypyjit"] = ModuleType("pypyjit")
+        vars(module)["set_param"] = lambda *words, **settings: None
 
 
 def _source_of(file: Path) -> str | bytes:

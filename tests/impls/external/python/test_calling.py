@@ -90,6 +90,7 @@ WAYS = {
         DFT,
     ),
     "one point": ("def f(c, x): return value(c, x)", {"op": "evaluate"}),
+    "highest first": ("def f(c, x): return value(c[::-1], x)", {"op": "evaluate"}),
     "the point first": ("def f(x, coeffs): return value(coeffs, x)", {}),
     "the point first, by trial": ("def f(u, v): return value(v, u)", {"op": "evaluate"}),
     "the query first, by trial": ("def f(x, a, b): return through(a, b, x)", MOD),
@@ -247,9 +248,10 @@ MUL = "def mul(a, b): return product(a, b, M)\n"
             | {"pkg/k.py": FILE + "from .m import M\n" + MUL},
         ),
         ("k.py:mul", {"k.py": FILE + "n = int(input())\nM = 17\n" + MUL + "print(mul([n], [M]))"}),
+        ("k.py:mul", {"k.py": FILE + "from m import M\n" + MUL, "m.py": "import pypyjit\nM = 17"}),
         ("k.py:mul", {"k.py": (FILE + "M = 17\n" + MUL).encode("utf-16")}),
     ],
-    ids=["method", "setup", "call", "broken package", "script", "utf-16"],
+    ids=["method", "setup", "call", "broken package", "script", "pypy", "utf-16"],
 )  # fmt: skip
 def test_a_file_loads_as_it_is_published_and_its_witness_replays(line, files, polycheck_cli, folder):
     for slip in (0, 1):
