@@ -12,7 +12,8 @@ from polycheck.workers.processes import is_alive
 def no_process_is_left():
     before = set(psutil.Process().children(recursive=True))
     yield
-    assert set(psutil.Process().children(recursive=True)) <= before
+    # The nursery's go-between ends just after it has told how its worker ended.
+    eventually(lambda: set(psutil.Process().children(recursive=True)) <= before, seconds=5)
 
 
 def eventually(condition, seconds=60):

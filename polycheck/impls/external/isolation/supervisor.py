@@ -27,7 +27,7 @@ UNTIMED_SECONDS = 600.0  # For Numba's compiler and for conversions, in one call
 PRINT_ALLOWANCE = 2**23  # Bytes in one call, before the share that grows with the input.
 _TICK = 0.02
 _RESCAN_SECONDS = 0.25
-_TAIL_BYTES = 2**14
+_END_BYTES = 2**14
 
 
 class Supervisor:
@@ -41,7 +41,7 @@ class Supervisor:
     ) -> None:
         self._name, self._loader, self._limits = name, loader, limits
         self._environment = environment
-        self.printed = ""  # The end of what was printed during the last request.
+        self.printed = ""  # Both ends of what was printed during the last request.
         self._worker: _Worker | None = None
         self._start()
 
@@ -167,8 +167,12 @@ class _Worker:
     def printed(self) -> str:
         if not (size := self._log_size()):
             return ""
-        self._log.seek(max(0, size - _TAIL_BYTES))
-        return (self._log.read(_TAIL_BYTES) or b"").decode(errors="replace")
+        # Both ends are kept, since a sanitizer names its finding first.
+        parts = []
+        for start in (0, size - _END_BYTES) if size > 2 * _END_BYTES else (0,):
+            self._log.seek(start)
+            parts.append(self._log.read(_END_BYTES if size > 2 * _END_BYTES else size) or b"")
+        return b"\n".join(parts).decode(errors="replace")
 
     def _begin_life(self) -> None:
         calls, far = channel.pair()

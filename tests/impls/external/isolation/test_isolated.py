@@ -6,13 +6,16 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import closing
 
+import cloudpickle
 import numpy as np
 import psutil
 import pytest
 
 from polycheck.base.errors import PolycheckError
 from polycheck.contract import Call
+from polycheck.impls.external.isolation.supervisor import Supervisor
 from polycheck.impls.external.python.function import FunctionKernel
 from polycheck.impls.runner import Limits
 from tests.process_watch import eventually, is_gone
@@ -177,7 +180,8 @@ def test_closing_ends_even_a_grandchild_in_its_own_session(system):
 def test_no_process_outlives_the_parent(number, tmp_path):
     script = """if True:
         import pathlib, subprocess
-        from polycheck.impls.external.python.function import FunctionKernel
+        from polycheck.impls.external.isolation.supervisor import Supervisor
+from polycheck.impls.external.python.function import FunctionKernel
         from polycheck.impls.runner import Limits
         from polycheck.contract.options import build_contract
         import numpy as np
@@ -198,3 +202,13 @@ def test_no_process_outlives_the_parent(number, tmp_path):
     assert len(below) == 4
     eventually(lambda: all(is_gone(process.pid) for process in below))
     assert not list(scratch.iterdir())
+
+
+def test_both_ends_of_a_long_report_are_kept():
+    def loader(clock):
+        return lambda request: print("first", "." * 10**5, "last")
+
+    with closing(Supervisor("k", cloudpickle.dumps(loader), Limits())) as supervisor:
+        supervisor.ask(None)
+        assert supervisor.printed.split()[::3] == ["first", "last"]
+        assert len(supervisor.printed) < 10**5
