@@ -10,6 +10,7 @@ from polycheck.failures.diagnosis.causes import Explanation
 from polycheck.failures.failure import Failure
 from polycheck.failures.measuring.extent import Extent
 from polycheck.failures.measuring.relations import Likeness
+from polycheck.failures.measuring.values import query_of
 from polycheck.failures.shrink import Calls
 from polycheck.failures.witness import Witness
 from polycheck.impls.target import Target
@@ -65,6 +66,8 @@ class Finding:
 
         Two findings are two faults only if something that was measured tells them apart.
         """
+        if self.cause == earlier.cause == "zero-handling" and self._takes_another_path_than(earlier):
+            return False
         if self.location and earlier.location:
             return self.location == earlier.location or self.cause == earlier.cause != None  # noqa: E711
         if self.cause and earlier.cause:
@@ -104,10 +107,19 @@ class Finding:
             symptom=attempt.symptom,
         )
 
+    def _takes_another_path_than(self, earlier: "Finding") -> bool:
+        """Zeros have several special cases, each with code of its own."""
+        for one, other in ((self, earlier), (earlier, self)):
+            if one.extent and "zero query" in one.extent.topics and query_of(other.calls[-1]) != 0:
+                return True
+        return self.attempt.symptom != earlier.attempt.symptom
+
     def _is_like(self, earlier: "Finding") -> bool:
         new, old = self.extent, earlier.extent
         if new is None or old is None or (self.likeness.is_inexact and earlier.likeness.is_inexact):
             return True
+        if self.has_far_worse and not earlier.likeness.is_inexact:
+            return True  # The faint edge of a gross fault.
         if new.is_by_length and old.is_by_length and _were_seen_together(new, old):
             return True
         if self.likeness.relation and self.likeness.relation == earlier.likeness.relation:

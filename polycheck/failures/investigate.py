@@ -18,6 +18,7 @@ from polycheck.properties.live import COSTLY, Attempt, LiveKernel
 __all__ = ["Finding", "Investigation"]
 
 _TRIES_FOR_COSTLY = 25
+_MOST_STRAY_HANGS = 2  # While another symptom is being shrunk.
 _REPEATED_VALUES = 2**16
 
 
@@ -150,32 +151,38 @@ class Investigation:
 
     def _candidates(self, live: LiveKernel, calls: Calls) -> Iterator[Calls]:
         """Restarting can cost a recompilation, so it is done only if shrinking without it went astray."""
+        contract, timeout = self.found.contract, self._timeout
         if self.shrinks:
             if len(calls) == 1:
-                yield self._shrunk(
-                    calls, lambda some: live.attempt(some[0], self.found.contract, self._timeout)
-                )
-            yield self._shrunk(calls, lambda some: live.afresh(some, self.found.contract, self._timeout))
+                yield self._shrunk(calls, lambda some: live.attempt(some[0], contract, timeout))
+            yield self._shrunk(calls, lambda some: live.afresh(some, contract, timeout))
         yield calls
 
     def _shrunk(self, calls: Calls, attempt: Callable[[Calls], Attempt]) -> Calls:
         symptom = self.found.symptom
         cost = _TRIES_FOR_COSTLY if symptom in COSTLY else 1
-        return shrink(
-            calls, self.found.contract, self.is_allowed, lambda c: attempt(c).symptom == symptom, cost
-        )
+        hangs = 0
+
+        def still_fails(some: Calls) -> bool:
+            nonlocal hangs
+            if hangs >= _MOST_STRAY_HANGS:
+                return False
+            seen = attempt(some).symptom
+            hangs += seen != symptom and seen in COSTLY
+            return seen == symptom
+
+        return shrink(calls, self.found.contract, self.is_allowed, still_fails, cost)
 
     def _transcript(self, live: LiveKernel, calls: Calls) -> list[Attempt]:
         """The calls on a fresh kernel, and then the last one a few times more."""
         attempts = [live.afresh(calls, self.found.contract)]
         if attempts[0].symptom in ("wrong", "exception", "garbled"):
-            repeats = _repeats(calls[-1], 12)
-            attempts += [live.attempt(calls[-1], self.found.contract) for _ in range(repeats)]
+            attempts += _repeated(live, attempts[0], _repeats(calls[-1], 12))
         return attempts
 
     def _unrepeatable(self, live: LiveKernel, failure: Attempt, is_certain: bool) -> Finding:
-        contract, repeats = failure.contract, _repeats(failure.call, 100)
-        wrong = sum(bool(live.attempt(failure.call, contract).symptom) for _ in range(repeats))
+        again = list(_repeated(live, failure, _repeats(failure.call, 100)))
+        contract, repeats, wrong = failure.contract, len(again), sum(bool(some.symptom) for some in again)
         seen = [failure]
 
         def fails_sometimes(calls: Calls) -> bool:
@@ -184,11 +191,19 @@ class Investigation:
             seen.extend(filter(None, [bad]))
             return bad is not None
 
-        if wrong and self.shrinks:
+        if wrong and self.shrinks and again[-1].symptom not in COSTLY:
             shrink((failure.call,), contract, self.is_allowed, fails_sometimes)
         evidence = f"Its answer to this call varies: it was right in {repeats - wrong} of {repeats} repeats."
         explanation = Explanation("nondeterminism", evidence) if is_certain or 0 < wrong < repeats else None
         return self._unsteady(live, Finding((seen[-1].call,), seen[-1], explanation))
+
+
+def _repeated(live: LiveKernel, first: Attempt, count: int) -> Iterator[Attempt]:
+    """It ends at a hang, as each would take the whole timeout."""
+    for _ in range(count):
+        yield (attempt := live.attempt(first.call, first.contract))
+        if attempt.symptom in COSTLY:
+            return
 
 
 def _repeats(call: Call, most: int) -> int:

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -28,6 +29,7 @@ _CHEAP_LENGTH = 2**12
 _VALUES_A_TRY = 2**10
 _FEWEST_CALLS = 12  # However large the failure is, a budget pays for this many of its size.
 _SURCHARGES = {"crash": 2, "sanitizer": 2} | dict.fromkeys(COSTLY, 25)
+_MOST_HANGS = 2  # At one shape, in the study of another symptom.
 _LEAST_PATIENCE = 3  # Seconds. A path that is taken for the first time may import or compile.
 _SECONDS_A_BUDGET = 15  # In the kernel. Only a very slow one meets this before its count.
 
@@ -79,6 +81,7 @@ class Probe:
         self._samples: dict[Attempt, Sample | None] = {}
         self._tries = self._seconds = self._too_long = math.inf
         self._longest = smallest
+        self._hung: Counter[Lengths] = Counter()
 
     @contextlib.contextmanager
     def budget(self, tries: int) -> Iterator[None]:
@@ -103,6 +106,8 @@ class Probe:
             return self.ledger[call]
         if self.is_spent or self._cost(call) > self._tries or sum(lengths_of(call)) >= self._too_long:
             return None
+        if self._hung[lengths_of(call)] >= _MOST_HANGS:
+            return None
         if not (under.admits(call) if under else self.contract.admits(call) and self._is_allowed(call)):
             return None
         attempt = self.live.attempt(call, under or self.contract, self._patience(call))
@@ -111,6 +116,8 @@ class Probe:
         if attempt.symptom in COSTLY and self.failure.symptom not in COSTLY:
             if call.volume > self.call.volume:  # It may be only slow, which shows nothing.
                 self._too_long = sum(lengths_of(call))
+            else:
+                self._hung[lengths_of(call)] += 1
             return None
         self._longest = max(self._longest, attempt, key=lambda some: some.call.volume)
         if attempt.judgement.is_vacuous:

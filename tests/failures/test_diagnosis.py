@@ -116,3 +116,11 @@ def test_a_path_for_few_terms_is_no_zero_handling():
     (failure,) = result.failures
     assert failure.cause is None
     assert "no operand has more than 8 nonzero values" in failure.observations[0]
+
+
+def test_a_tiny_stray_term_is_no_zero_handling():
+    def horner(coefficients, points):
+        return np.polyval(coefficients[::-1], points) + np.float32(3e-16)
+
+    options = {"op": "evaluate", "dtype": "float32", "max_len": 4, "effort": "quick"}
+    assert causes(horner, **options) == [None]

@@ -1,5 +1,6 @@
 """The line to look at, and the causes that a sanitizer shows."""
 
+import ctypes.util
 import json
 import shutil
 
@@ -63,6 +64,15 @@ SHORT_BLOCK = """PRODUCT(uint64_t) {
   EACH_PAIR sums[i + j] = (sums[i + j] + a[i] * b[j]) % P; /* here */
   memcpy(out, sums, 8 * (n + m - 1));
   free(sums);
+}
+"""
+# Its answers are right, as malloc rounds the block up.
+ONE_BYTE_SHORT = """PRODUCT(uint64_t) {
+  volatile char *seen = malloc(n);
+  memset(out, 0, 8 * (n + m - 1));
+  EACH_PAIR out[i + j] = (out[i + j] + a[i] * b[j]) % P;
+  if (n == 3) seen[n] = 0; /* here */
+  free((char *)seen);
 }
 """
 NARROWS_ON_ITS_LONG_PATH = """PRODUCT(uint64_t) {
@@ -171,3 +181,12 @@ def test_the_python_line_that_raised(failure_in):
     ]
     failure = failure_in("k.py:mul", "\n".join(lines), "--op convolve --range 0:9 --max-len 8")
     assert failure["location"] == failure["marked"] == "k.py:3"
+
+
+@pytest.mark.compiles
+@pytest.mark.skipif(
+    not ctypes.util.find_library("c_malloc_debug"), reason="it needs the heap check of glibc 2.34 or newer"
+)
+def test_a_write_into_mallocs_slack_is_found_with_no_sanitize(failure_in):
+    failure = failure_in("k.c:mul", HEAD + ONE_BYTE_SHORT, MOD)
+    assert (failure["cause"], failure["location"]) == ("memory-error", failure["marked"])

@@ -86,3 +86,24 @@ def test_a_slight_error_does_not_hide_a_gross_one_among_its_own_inputs():
     assert gross.smallest.contract == slight.smallest.contract
     assert "up to 1e-06 count as right" in gross.observations[0]
     assert "only 23" in gross.observations[1]
+
+
+def test_zero_to_the_zero_does_not_hide_another_fault_of_zeros():
+    def power(a, k):
+        steps = k if len(a) < 5 else min(k, 1)
+        return algebra.power(a, k, places=algebra.leading_zeros(a) * steps) if any(a) else a
+
+    found = failures(power, op="series-pow", mod=P, max_len=8, effort="quick")
+    assert sorted(failure.smallest.args[1] for failure in found) == [0, 2]
+
+
+def test_an_exception_at_one_length_does_not_hide_wrong_answers_at_all_others():
+    def product(a, b):
+        assert len(a) > 1
+        return np.ones(len(a))
+
+    first, second = failures(
+        product, wrap="cyclic", lengths="any", dtype="float64", max_len=8, effort="quick"
+    )
+    assert "raises at 1 of 8 lengths tried (1 to 8): only 1" in first.observations
+    assert (first.symptom, second.symptom) == ("exception", "wrong")

@@ -115,6 +115,8 @@ def inaccurate_constants(probe: Probe) -> Explanation | None:
             return Explanation(
                 "narrow-constant", f"{evidence}, of the size that rounding to 24 bits makes.", fits=fits
             )
+    if own == 1 and probe.contract.signature.is_transform:
+        return None  # One value meets no twiddle.
     evidence = (
         f"A lone impulse of length {n} comes out with an error of {error:.0f}·u; good twiddles give about 2."
     )

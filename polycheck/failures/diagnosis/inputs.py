@@ -17,6 +17,7 @@ _VERBS = {"timeout": "hangs", "exception": "raises", "crash": "crashes", "memory
 _INT32_SQUARE_ROOT = 46341
 _LONGEST_EDGE = 64
 _SHORTEST_LIMIT = 8
+_TINY_ERROR = 1e-6
 _PLAIN_MISTAKES = re.compile(r"\b(Name|Type|Attribute|ZeroDivision|UnboundLocal|Import|NotImplemented)Error")
 
 
@@ -153,17 +154,25 @@ def zero_handling(probe: Probe) -> Explanation | None:
     if probe.is_barely_wrong or _is_trimmed_highest_first(probe) or _needs_few_terms(probe):
         return None
 
-    def refilled(variant: int, keep_zeros: bool) -> Call:
+    def refilled(variant: int, keep_zeros: bool, size: float = 1) -> Call:
         fresh = probe.draw("plain", None, variant).vectors
         pairs = zip(probe.call.vectors, fresh, strict=True)
-        vectors = [as_vector(np.where(old == 0, old if keep_zeros else new, new)) for old, new in pairs]
+        vectors = [
+            as_vector(np.where(old == 0, old if keep_zeros else new * size, new)) for old, new in pairs
+        ]
         return probe.with_args(*vectors, *probe.call.args[len(vectors) :])
 
+    cases = [(refilled(variant, keep), keep) for variant in range(3) for keep in (True, False)]
+    if probe.space.is_float and probe.samples:
+        # A tiny error that is always there shows only beside zeros, or beside values as tiny.
+        error = float(np.abs(probe.samples[0].got - probe.samples[0].expected).max())
+        if error < _TINY_ERROR and not probe.passes(refilled(0, False, error)):
+            return None
     return Explanation(
         "zero-handling",
         "Random values fail with zeros in these places, and are right once the zeros are filled in.",
         fails=lambda call: False if probe.is_plain(call) and all(v.all() for v in call.vectors) else None,
-        cases=[(refilled(variant, keep), keep) for variant in range(3) for keep in (True, False)],
+        cases=cases,
     )
 
 

@@ -30,7 +30,7 @@ class Extent:
     @property
     def is_bounded(self) -> bool:
         """Some inputs are known to lie outside."""
-        by_length = self.lengths.rule is not None or self.lengths.is_a_list
+        by_length = self.lengths.rule is not None or self.lengths.is_a_list or bool(self.lengths.unlike)
         return (
             by_length
             or self._is_by_manner
@@ -83,8 +83,12 @@ class Extent:
         verb = f"takes over {self.probe.timeout:.2g} s" if symptom == "timeout" else verb
         both = [self.lengths.sentence(verb), self.values.sentence(verb)]
         yield from filter(None, both[:: 1 if self.is_by_length else -1])
-        if unlike := self.lengths.unlike + self.values.unlike:
-            yield f"besides those, {unlike} input{'s' * (unlike > 1)} failed with another symptom"
+        if unlike := [*self.lengths.unlike, *self.values.unlike]:
+            first = min(unlike, key=lambda attempt: attempt.call.volume)
+            yield (
+                f"{len(unlike)} other input{'s' * (len(unlike) > 1)} failed with another symptom; "
+                f"on the shortest, {first.complaint}"
+            )
         if self._is_by_manner:
             plainly = (
                 "passed as a plain array" if self.probe.call.manner else "of that length, with no n given"

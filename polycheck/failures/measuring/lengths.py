@@ -57,7 +57,7 @@ class LengthSurvey:
     carrier: Carrier
     trials: list[Attempt]  # One for each shape, shortest first.
     rule: Rule | None
-    unlike: int = 0  # Trials that are left out, as they failed with another symptom.
+    unlike: Sequence[Attempt] = ()  # Trials that are left out, as they failed with another symptom.
 
     @functools.cached_property
     def failing(self) -> list[Lengths]:
@@ -74,9 +74,15 @@ class LengthSurvey:
     @property
     def is_a_list(self) -> bool:
         """So few lengths fail that naming them says more than any rule."""
-        return bool(self.passing) and len(self.failing) <= (1 if self.is_exact else _FEW)
+        return bool(self.passing or self.unlike) and len(self.failing) <= (1 if self.is_exact else _FEW)
+
+    @functools.cached_property
+    def _of_another_fault(self) -> set[Lengths]:
+        return {_key(trial.call) for trial in self.unlike}
 
     def holds(self, call: Call) -> bool:
+        if _key(call) in self._of_another_fault:
+            return False
         if self.is_exact or (self.rule and not self.is_a_list):
             return self.rule is not None and self.rule.holds(call)
         return not self.is_a_list or _key(call) in self.failing
@@ -88,19 +94,20 @@ class LengthSurvey:
 
     def sentence(self, verb: str) -> str | None:
         probe, family = self.carrier.probe, self.carrier.family
-        if len(self.trials) < 2:
+        tried = [*self.trials, *([] if self.passing else self.unlike)]
+        if len(tried) < 2:
             return None
         is_pair = _is_pair(probe)
-        every = [length for trial in self.trials for length in lengths_of(trial.call)]
+        every = [length for trial in tried for length in lengths_of(trial.call)]
         span = f"{format_number(min(every))} to {format_number(max(every))}"
         unit = "bit lengths" if probe.call.signature.kind == "integer" else "lengths"
         noun = "shapes" if probe.call.shapes else f"pairs of {unit}" if is_pair else unit
         inputs = {"plain": "", None: "with this input cut or repeated, "}.get(family, f"on {family} inputs, ")
-        if not self.passing:
+        if not (self.passing or self.unlike):
             return f"{inputs}{verb} at all {len(self.trials)} {noun} tried ({span})"
-        counted = f"{inputs}{verb} at {len(self.failing)} of {len(self.trials)} {noun} tried ({span})"
-        if self.is_a_list:
-            return f"{counted}: only {self._listed(True)}"
+        counted = f"{inputs}{verb} at {len(self.failing)} of {len(tried)} {noun} tried ({span})"
+        if self.is_a_list or not self.passing:
+            return f"{counted}: {'only ' * self.is_a_list}{self._listed(True)}"
         if self.rule is None:
             return f"{counted}: {self._listed(True)}; right at {self._listed(False)}"
         worded = self.rule.worded(" and ", "where ") if is_pair else self.rule.worded(", ")
@@ -132,7 +139,7 @@ def survey_lengths(probe: Probe, family: str | None) -> LengthSurvey:
         carrier,
         ordered,
         best_rule(list(_conditions(probe, ordered)), probe.call, ordered),
-        len(trials) - len(ordered),
+        [trial for trial in trials.values() if trial not in ordered],
     )
 
 

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import operator
+import re
 import weakref
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,8 +12,10 @@ from typing import Any, Literal
 from polycheck.contract import Call
 from polycheck.properties.live import Attempt
 
+_BETWEEN = re.compile(r"(the \w+ length|\S+) is at least (\S+) and \1 is at most (\S+)")
 _MOST_CONDITIONS = 3
 _FEWEST_IN_A_PART = 3
+_FEWEST_PASSES_FOR_A_PATTERN = 8  # Fewer would share some residue by chance.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,7 @@ class Rule:
         text = joint.join(
             condition.text for condition in sorted(self.conditions, key=lambda c: not c.is_pattern)
         )
+        text = _BETWEEN.sub(r"\1 is from \2 to \3", text)
         return f"{scope.get(self.strength, 'only those')} {opening}{text}"
 
 
@@ -70,7 +74,8 @@ def best_rule(conditions: Sequence[Condition], witness: Call, trials: Sequence[A
         for count in range(1, most + 1):
             for choice in itertools.combinations(masks, count):
                 chosen = [by_mask[mask] for mask in choice]
-                if sum(c.is_pattern for c in chosen) <= 1 and (
+                patterns = is_exact or passes.bit_count() >= _FEWEST_PASSES_FOR_A_PATTERN
+                if sum(c.is_pattern for c in chosen) <= patterns and (
                     is_exact or not any(c.is_loose for c in chosen)
                 ):
                     yield choice

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -34,7 +34,7 @@ class ValueSurvey:
     rule: Rule | None
     family: str | None  # One that fails reliably at these lengths.
     matters: bool  # Some random values come out right.
-    unlike: int = 0  # Trials that are left out, as they failed with another symptom.
+    unlike: Sequence[Attempt] = ()  # Trials that are left out, as they failed with another symptom.
 
     def holds(self, call: Call) -> bool:
         conditions = self.rule.conditions if self.rule else ()
@@ -74,7 +74,7 @@ def survey_values(probe: Probe) -> ValueSurvey:
     distinct = {_identity(trial.call): trial for trial in (*trials, probe.failure)}.values()
     alike = [trial for trial in distinct if not failed(trial) or trial.symptom == probe.failure.symptom]
     rule = best_rule(list(_conditions(probe, alike)), probe.call, alike)
-    return ValueSurvey(probe, alike, rule, family, True, len(distinct) - len(alike))
+    return ValueSurvey(probe, alike, rule, family, True, [trial for trial in distinct if trial not in alike])
 
 
 def largest(call: Call) -> Any:
@@ -205,10 +205,10 @@ def _conditions(probe: Probe, trials: list[Attempt]) -> Iterator[Condition]:
     for condition in _all_conditions(probe, trials):
         if is_alone and condition.topic not in _FIT_FOR_ONE_INPUT:
             continue
-        if condition.topic != MAGNITUDE or condition.is_lower_bound:
+        if condition.topic == MAGNITUDE and probe.contract.domain == "float":
+            yield replace(condition, is_loose=not condition.is_lower_bound or probe.is_barely_wrong)
+        elif condition.topic != MAGNITUDE or condition.is_lower_bound:
             yield condition
-        elif probe.contract.domain == "float":
-            yield replace(condition, is_loose=True)
 
 
 def _all_conditions(probe: Probe, trials: list[Attempt]) -> Iterator[Condition]:

@@ -1,5 +1,6 @@
 """Products of big integers, judged by GMP. Lengths are bits."""
 
+import itertools
 from collections.abc import Iterable
 from typing import Any
 
@@ -34,6 +35,10 @@ class Multiply(Operation):
         for bits in allowed_lengths(contract)[: effort.every_length_to]:
             if bits <= effort.every_length_to:
                 yield Case("uniform", snap(contract, (bits, bits)))
+        # Karatsuba's and Toom's products split the longer operand, and may leave a part of the other empty.
+        for bits, tenths in itertools.product((250, 700, 2100, 7000), (16, 21, 25, 42)):
+            if bits * tenths // 10 <= contract.max_len:
+                yield Case("all-maximum", snap(contract, (bits, bits * tenths // 10)[:: 1 - tenths % 2 * 2]))
         spare = effort.budget // 4 + 2**16
         for case in integers.around_cutoffs(contract):
             # No one size may take the share of all the others.
