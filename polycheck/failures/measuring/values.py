@@ -38,6 +38,8 @@ class ValueSurvey:
 
     def holds(self, call: Call) -> bool:
         conditions = self.rule.conditions if self.rule else ()
+        if self.matters and call.signature.query and query_of(call) == 0 != query_of(self.probe.call):
+            return False  # Shrinking tried 0 in vain, and it often has a path of its own.
         is_grown = call.volume > self.probe.call.volume and self.probe.contract.domain != "float"
         if is_grown and any(c.topic == MAGNITUDE and c.is_lower_bound for c in conditions):
             # Longer sums overflow on smaller values.
