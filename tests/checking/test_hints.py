@@ -113,6 +113,7 @@ HINTS = [
     (lambda a, b: product(a, b)[: len(a)] % P, M, "--mode head-first"),
     (lambda a, b: scipy.signal.lfilter(a, 1.0, b), {}, "--mode head-second"),
     (lambda x, y: x * y if max(x, y) >= 0 else 1 // 0, {"op": "multiply", "max_len": 16}, "--unsigned"),
+    (lambda a, b: scipy.signal.lfilter(a, 1, [*b, *[0] * (len(a) - 1)]), {}, "--dtype float64"),
     (negacyclic, {}, "--wrap negacyclic"),
     (lambda a: algebra.inverse(a[::-1])[::-1], M | {"op": "series-inv"}, "--coefficients highest-first"),
     (lambda x, y: abs(x) * abs(y), {"op": "multiply", "max_len": 64}, "--unsigned"),

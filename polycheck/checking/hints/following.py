@@ -6,7 +6,8 @@ from dataclasses import replace
 from polycheck.base.errors import PolycheckError
 from polycheck.base.notation import format_number
 from polycheck.checking.engine import Interrupted, Task, run_task
-from polycheck.checking.hints.search import Flags, Hint, hint_for
+from polycheck.checking.hints.readings import Flags
+from polycheck.checking.hints.search import Hint, hint_for
 from polycheck.checking.results import Result
 from polycheck.failures.failure import Failure
 from polycheck.impls.builtin.parts.base import Builtin

@@ -192,7 +192,9 @@ def _guess(prober: Prober, stated: Mapping[str, Any], is_only: bool) -> Guess | 
         contract = _in_some_field(kernel, stated)
     if contract is None:
         return None
-    seeks_element &= contract.domain in ("float", "rational") and "float" in signature.domains
+    # A product over floats is most often meant to be rounded, and an evaluation seldom.
+    is_open = signature.kind == "evaluation" and contract.mod is None and "range" not in stated
+    seeks_element &= (contract.domain in ("float", "rational") or is_open) and "float" in signature.domains
     # A tolerance has made room for a narrower type; and on whole nodes, floats may be meant to be rounded.
     seeks_element &= "tolerance" not in stated and not (is_only and signature.vectors == ("ys",))
     may_be_fixed = signature.kind in ("transform", "product") and not stated.keys() & {"min_len", "lengths"}

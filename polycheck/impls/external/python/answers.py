@@ -1,11 +1,13 @@
 """What a Python function returned, as a vector or a scalar."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sized
 from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
+import gmpy2
 import numpy as np
 
 from polycheck.base.errors import ContractError
@@ -68,6 +70,8 @@ def coefficients_of(raw: Any) -> list[Any] | None:
 
 def value_of(raw: Any, call: Call) -> Any:
     """Nothing else refers to it. Raises ContractError, or whatever the user's own objects raise."""
+    if call.signature.kind == "integer" and isinstance(raw, str) and re.fullmatch(r"-?[0-9]+", raw):
+        return int(gmpy2.mpz(raw, 10))
     if not call.signature.output_length:
         return _number(raw)
     raw = _held(raw)

@@ -78,6 +78,8 @@ class DirectRunner(NotingRunner):
             self._note(ARRAYS_NOTE)
         if form.each_point:
             self._note("called once for each point")
+        if form.text:
+            self._note("called with decimal text")
         if form.point_first:
             self._note("called with the point first")
         if form.complex_fixed:
@@ -95,6 +97,7 @@ class DirectRunner(NotingRunner):
             "complex" in self.habits and interleaves(call),
             "each point" in self.habits and call.signature.kind == "evaluation",
             f"point first in {call.op}" in self.habits,
+            "text" in self.habits and call.signature.kind == "integer",
         )
         form = replace(form, root=self._root_for(call, form))
         outcome, error = self._attempt(call, form)
@@ -108,6 +111,8 @@ class DirectRunner(NotingRunner):
                 return *retried, other
         if outcome.mishap and self._takes_one_point(call, form):
             self.habits |= {"each point"}
+            return self._in_the_form_it_takes(call)
+        if error and self._takes_text(call, form):
             return self._in_the_form_it_takes(call)
         if isinstance(error, TypeError) and self._takes_the_point_first(call, form):
             return self._in_the_form_it_takes(call)
@@ -174,6 +179,17 @@ class DirectRunner(NotingRunner):
         self.habits |= {"all points"}
         return False
 
+    def _takes_text(self, call: Call, form: Form) -> bool:
+        """Whether it multiplies two numbers of our own only when they are written out."""
+        if call.signature.kind != "integer" or self.habits & {"text", "integers"}:
+            return False
+        probe = replace(call, args=(as_vector([123]), as_vector([45])), aliased=False)
+        stops = [
+            self._attempt(probe, replace(form, text=text))[0].mishap is not None for text in (False, True)
+        ]
+        self.habits |= {"text" if stops == [True, False] else "integers"}
+        return "text" in self.habits
+
     def _takes_the_point_first(self, call: Call, form: Form) -> bool:
         """Whether it takes an input of our own in that order, and in no form in the documented one."""
         signature, binding, tried = call.signature, self._binding(call), f"the order in {call.op}"
@@ -189,7 +205,7 @@ class DirectRunner(NotingRunner):
             call, args=(nodes[0], as_vector([3, 5])) if each_point else (*nodes, 3), aliased=False
         )
 
-        def works(**changes: bool) -> bool:
+        def works(**changes: Any) -> bool:
             value = self._attempt(probe, replace(form, **changes))[0].value
             return value is not None and np.shape(value) == probe.output_shape
 

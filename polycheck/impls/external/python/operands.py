@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import gmpy2
 import numpy as np
 
 from polycheck.base.vectors import Vector, is_float, is_integer
@@ -17,13 +18,14 @@ class Form:
     complex_fixed: bool = False  # Fixed-point values as complex numbers, not as interleaved integers.
     each_point: bool = False  # An evaluator is called once for each point.
     point_first: bool = False  # The query, or the points, go before the other operands.
+    text: bool = False  # Big integers as decimal text.
     root: str = ""  # The kind of root of unity that it is handed.
 
 
 def operands_of(call: Call, form: Form, element: str | None) -> list[Any]:
     """They may share memory with the call. `element` is the dtype that the function declares."""
     if call.signature.kind == "integer":
-        return [int(vector[0]) for vector in call.vectors]
+        return [gmpy2.digits(int(v[0])) if form.text else int(v[0]) for v in call.vectors]
     if call.dtype in FIXED_DTYPES:
         vectors = [_fixed(vector, call, form) for vector in call.vectors]
     else:

@@ -123,6 +123,8 @@ WAYS = {
         DFT | {"dims": 2},
     ),
     "big integers": ("def f(x, y): return x * y + SLIP * (x.bit_length() == 3)", {}),
+    "decimal text": ("def f(x, y): return str(int(x[:]) * int(y[:]) + SLIP * (len(x) == 2))", {}),
+    "an evaluator over floats": ("def f(c, x): return value(c, x + 0.0)", {"op": "evaluate", "max_len": 12}),
     "mode": (
         "def f(a, b, mode='full'): return np.convolve(a, b, mode) + SLIP * (len(a) == 3)",
         {"mode": "valid"},
