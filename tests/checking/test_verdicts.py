@@ -134,7 +134,7 @@ def test_the_first_failure_is_told_before_the_run_goes_on():
     calls, told = [], []
     kernel = as_kernel(lambda a, b: calls.append(0) or np.convolve(a, b) + (len(a) == 1), {"max_len": 32})
     run_tasks(tasks_for([kernel], Settings("quick")), Workers(), alarm=lambda *_: told.append(len(calls)))
-    assert len(told) == 2 and told[0] < told[1] < len(calls)
+    assert len(told) == 3 and told[0] < told[1] < told[2] < len(calls)  # Shrunk, studied, and hinted.
 
 
 def test_a_failure_is_printed_once_and_before_anything_heavy_is_loaded(folder):
