@@ -97,7 +97,7 @@ def _with_small_points(like: Call) -> Call:
     args = dict(zip(like.signature.parameters, like.args, strict=True))
     for name in args.keys() & {"xs", "points"}:
         args[name] = as_vector([2 + i + i // 2 for i in range(len(args[name]))])
-    if like.signature.query:
+    if like.signature.query and args[like.signature.query] != 0:  # It may take no other.
         args[like.signature.query] = 2 * like.length + 3
     return replace(like, args=tuple(args.values()), aliased=False)
 

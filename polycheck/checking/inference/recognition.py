@@ -16,6 +16,7 @@ from polycheck.checking.inference.probing import Prober, sample
 from polycheck.contract import DEFAULT_MOD, SIGNATURES, Call, Contract, expand_options
 from polycheck.impls.builtin.parts.base import Builtin
 from polycheck.impls.external.programs.program import ProgramKernel
+from polycheck.impls.external.python.direct import PYTHON_2
 from polycheck.impls.external.python.function import PythonKernel
 from polycheck.impls.kernel import Kernel
 from polycheck.impls.runner import Limits
@@ -88,7 +89,8 @@ def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = Fal
         if op == "rdft" and is_complex and not _may_have_been_paired(kernel, for_a_hint):
             continue
         with suppress(PolycheckError):  # The check says why, if this operation is the likeliest.
-            guess = _guess(prober, {**stated, "op": op}, is_only="op" in stated)
+            guess = _at_zero(prober, {**stated, "op": op})
+            guess = guess or _guess(prober, {**stated, "op": op}, is_only="op" in stated)
             if guess and op == "dft" and guess.options.get("max_len") == 2 and "rdft" in ops:
                 guesses.append(replace(guess, is_telling=False))  # At this length the two are the same.
                 continue
@@ -112,6 +114,23 @@ def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = Fal
     return Guess({"op": likely[0]} if likely and kernel.likely_ops else {})
 
 
+def _at_zero(prober: Prober, stated: Mapping[str, Any]) -> Guess | None:
+    """Secret sharing interpolates at 0 alone, and takes no query."""
+    kernel, at_zero = prober.kernel, {"query_range": (0, 0)}
+    if stated["op"] != "lagrange" or "query_range" in stated or not isinstance(kernel, PythonKernel):
+        return None
+    binding = kernel.binding("lagrange", True)
+    contract = _contract(kernel, {**stated, **at_zero}) if binding and binding.calls_answer else None
+    if contract is None:
+        return None
+    call = sample(contract, _USUAL_LENGTH)
+    with suppress(PolycheckError):
+        prober.answer(replace(call, args=(*call.args[:2], 1)), contract)
+        return None
+    guess = _guess(prober, {**stated, **at_zero}, is_only=False)
+    return guess and replace(guess, options=guess.options | at_zero)
+
+
 def _may_have_been_paired(kernel: Kernel, for_a_hint: bool) -> bool:
     """A native function's reals are made complex by us, so complex answers say nothing of it."""
     is_coded = kernel.target is not None and kernel.target.call is not None
@@ -132,11 +151,13 @@ def _of_arrays(prober: Prober, stated: Mapping[str, Any], ops: Sequence[str]) ->
         return None
     wrong = None
     for dims, op in itertools.product((2, 3), ops):
-        with suppress(PolycheckError):
+        try:
             guess = _guess(prober, {**stated, "op": op, "dims": dims}, is_only=False)
-            if guess and guess.is_right:
-                return replace(guess, options=guess.options | {"dims": dims})
-            wrong = wrong or (guess and replace(guess, options=guess.options | {"dims": dims}))
+        except PolycheckError as error:
+            guess = Guess({"op": op}) if PYTHON_2 in str(error) else None  # The check will say so.
+        if guess and guess.is_right:
+            return replace(guess, options=guess.options | {"dims": dims})
+        wrong = wrong or (guess and replace(guess, options=guess.options | {"dims": dims}))
     return wrong
 
 

@@ -212,6 +212,8 @@ def _operand_roles(signature: Signature, free: Sequence[Parameter], takes_more: 
     elif "xs" in signature.vectors and not takes_more and len(required) < len(signature.parameters):
         if required and _PAIRS.fullmatch(required[0]):
             return ("pairs", *signature.parameters[2:][: len(required) - 1])
+        if signature.query and len(required) == 2 and _PAIRS.fullmatch(required[1]):
+            return (signature.query, "pairs")
         if len(required) == 2 and all(p.required or p.name not in ("k", "x") for p in free):
             is_paired = required[0].replace("x", "y") == required[1] != required[0]
             return signature.vectors if is_paired else signature.parameters

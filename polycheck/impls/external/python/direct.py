@@ -31,8 +31,10 @@ _REJECTIONS = ("TypeError", "AttributeError", "TypingError", "ArgumentError")
 _MISCALLED = re.compile(
     r"NameError|TypeError: .*(required (positional|keyword)|positional argument|keyword arg)"
 )
+_OF_PYTHON_2 = ("xrange", "long", "unicode", "basestring")
 _THREADS, _ROUNDS = 4, 3
 _ROOTED = 8  # A length that tells the kinds of root apart.
+PYTHON_2 = "it is written for Python 2"
 ARRAYS_NOTE = "called with NumPy arrays"
 HIGHEST_FIRST = "a polynomial object is read highest first"
 
@@ -74,6 +76,8 @@ class DirectRunner(NotingRunner):
             for frame in tracebacks.frames(error)[-1:]:
                 if frame.filename.startswith("<--"):
                     raise PolycheckError(f"{frame.filename.strip('<>')} raised {said}")
+        if isinstance(error, NameError) and error.name in _OF_PYTHON_2:
+            raise PolycheckError(f"{PYTHON_2}: {error} ({_location(error)})")
         if form.arrays and call.manner is None:
             self._note(ARRAYS_NOTE)
         if form.each_point:

@@ -1,6 +1,6 @@
 """One use of a Python function: its arguments, made afresh, and where its answer is to be found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from numbers import Integral
 from typing import Any
 
@@ -47,7 +47,7 @@ class Invocation:
             return [self._result(self.values | {"points": point}) for point in self.values["points"]]
         raw, signature = self._result(self.values), self.call.signature
         if self.binding.calls_answer:
-            return raw(self.values[str(signature.query)])
+            return self._at_the_query(raw)
         if "out" in self.binding.roles and (
             raw is None or (signature.output_length and isinstance(raw, Integral))
         ):
@@ -64,6 +64,15 @@ class Invocation:
     def has_mutated(self) -> bool:
         """Whether it changed an operand other than to leave its answer there."""
         return any(map(operands.differs, self._operands[self._watched], self._originals[self._watched]))
+
+    def _at_the_query(self, raw: Any) -> Any:
+        """A function that takes no query gives the polynomial, or, as in secret sharing, its value at 0."""
+        query = self.values[str(self.call.signature.query)]
+        if callable(raw) or raw is None or isinstance(raw, Iterable):
+            return raw(query)  # type: ignore[operator, misc]
+        if query != 0:
+            raise PolycheckError("it takes no query; if it gives the value at 0, pass --query-range 0:0")
+        return raw
 
     def _result(self, values: dict[str, Any]) -> Any:
         if self.form.point_first:

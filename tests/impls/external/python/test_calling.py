@@ -96,6 +96,8 @@ WAYS = {
     "the query first, by trial": ("def f(x, a, b): return through(a, b, x)", MOD),
     "its only list": ("class V: pass\ndef f(a, b):\n r = V()\n r.w = product(a, b)\n return r", {}),
     "pairs": ("def f(points, x): return through(*zip(*points), x)", MOD),
+    "pairs after the query": ("def f(x, points, prime): return through(*zip(*points), x)", MOD),
+    "shares of a secret": ("def f(shares): return through(*zip(*shares), 0)", {}),
     "the query first": ("def f(x, xs, ys): return through(xs, ys, x)", MOD),
     "a closure": ("def f(xs, ys): return lambda k: through(xs, ys, k)", MOD | {"op": "lagrange"}),
     "a root": ("def f(vals, modulus, root_of_unity): return ntt(vals, root_of_unity, modulus)", {"mod": 97}),
@@ -198,6 +200,7 @@ def test_the_decorator_takes_code_and_methods(module_of):
         ("def exp(f: F): return f.value\nf = exp", {}, r"--call 'exp\(F\(a\)\)'"),
         ("def f(a, b):\n assert all(isinstance(v, F) for v in a)", {}, r"\[F\(v\) for v in a\]"),
         ("def f(a, b):\n if type(a) is not F: raise TypeError('no')", {}, "neither lists nor arrays"),
+        ("def f(x): return [x[i][0] for i in xrange(len(x[0]))]", {}, "written for Python 2"),
         ("class B: pass\ndef f(a, b): return [B()]", {}, "holds a B, which cannot be read"),
         (
             "class R:\n def __init__(self, degree, c): pass\n def mul(self, poly): pass\nf = R.mul",
