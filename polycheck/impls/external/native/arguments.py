@@ -272,7 +272,18 @@ class Exchange:
         )
         if self._reading.status_is_success and not any(given.get(RESULT, b"")):
             return Outcome(None, None, reply.seconds, mutated)
-        return Outcome(self._answer(given), None, reply.seconds, mutated)
+        answer = self._answer(given)
+        if (
+            answer is None
+            and self._call.op == "multiply"
+            and (text := self._read(self._reading.answer, given)) is not None
+        ):
+            said = text[:40].tobytes().decode(errors="replace")
+            return Outcome(
+                mishap=Mishap("garbled", f"gave the text {said!r}, which is no integer"),
+                seconds=reply.seconds,
+            )
+        return Outcome(answer, None, reply.seconds, mutated)
 
     def spills(self, reply: Reply) -> bool:
         """Whether it used the room beyond the answer's length."""

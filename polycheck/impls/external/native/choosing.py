@@ -88,6 +88,8 @@ def choose(
                     break
             if evidence and _is_plausible(evidence):
                 break  # A later overload that is right must not hide this one's fault.
+    elif best.function.roles and not forward:
+        _require_setup(driver, best, contract, ask)
     notes = list(best.function.notes)
     doubts = driver.doubts(best.function) if evidence is not None else ()
     if evidence is not None and doubts:
@@ -106,12 +108,24 @@ def choose(
             advice = doubts[:3] or [f"If `{name}` must run first, add --setup" for name in unused]
             raise PolycheckError("\n".join([message, *advice]))
         best = best if is_plausible else first[0]
+        if "flag" in best.reading.roles and len(evidence) > 1 and min(evidence[:-1]) >= _CONVINCING:
+            notes.append(
+                "if its flag is not meant to give the inverse, check the forward transform alone with --call"
+            )
         notes += [f"`{name}` was not called; if it must run first, add --setup" for name in unused]
     if _leaves_one_end(best, contract, ask):
         best = replace(best, reading=replace(best.reading, is_out_dirty=True))
     if not (best.reading.is_documented or best.function.roles):
         notes.append(f"{'the inverse is ' * bool(forward)}called as {best.function.name}{best.reading}")
     return Choice(best, (*notes, *(() if forward else _habits(best, contract, ask))))
+
+
+def _require_setup(driver: Driver, plan: Plan, contract: Contract, ask: Ask) -> None:
+    """A written call is taken at its word, unless it is far from right and a table may be unfilled."""
+    doubts = driver.doubts(plan.function)
+    if doubts and not _is_plausible(_scores(plan, None, contract, ask, None)):
+        why = f"the call does not give {contract.title()} on small inputs"
+        raise PolycheckError("\n".join([f"cannot check {driver.target.text}: {why}", *doubts[:3]]))
 
 
 def _until_hung(ask: Ask, plan: Plan, hanging: set[tuple[str, ...]]) -> Ask:

@@ -128,6 +128,10 @@ def test_the_element_type_and_length_come_from_the_signature(name, mod, length):
         lengths if name != "narrow" else {}
     )
     assert symptoms(kernel, {"op": "ntt", "mod": mod, **lengths}, [length]) == [{None}]
+    contract = build_contract(op="ntt", mod=mod, **lengths)
+    with LiveKernel(kernel.under([contract]).open(Limits())) as live:
+        contract = OPERATIONS["ntt"].inferred(live, contract)
+        assert live.attempt(contract.call(np.full(length, mod - 1)), contract).symptom == "wrong"
     with pytest.raises(PolycheckError, match="int16_t, which cannot hold"):
         kernel.under([build_contract(op="ntt", mod=65537, **lengths)]).open(Limits())
 

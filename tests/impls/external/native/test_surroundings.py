@@ -73,6 +73,12 @@ def test_a_table_that_main_fills_is_asked_for(load):
     assert symptoms(load("k.c:mul", {"k.c": source}, setup="p = mod"), M) == RIGHT
 
 
+def test_a_call_through_a_pointer_that_nothing_set_is_refused(load):
+    source = f"long (*reduce)(long);\nvoid start(void) {{ reduce = __builtin_labs; }}{PRODUCT}"
+    with pytest.raises(PolycheckError, match="It reads reduce, which only start sets"):
+        notes_of(load("k.c", {"k.c": source}, call="mul(a, n, b, m, out)"))
+
+
 def test_the_directives_of_setup_come_before_the_file(load):
     files = {"k.c": PRODUCT, "ring.h": "#define reduce(x) ((x) % 257)"}
     assert symptoms(load("k.c:mul", files, setup='#include "ring.h"'), M) == RIGHT
@@ -130,7 +136,7 @@ def test_a_plain_header_passes_with_no_flags(folder, monkeypatch):
     (folder / "mul.h").write_text(text)
     report = polycheck.check("mul.h:conv", max_len=4, effort="quick")
     assert report.verdict == "pass"
-    assert not any("takes its modulus" in note for note in report.results[0].notes)
+    assert not any("modulus can be chosen" in note for note in report.results[0].notes)
 
 
 def test_a_kernel_is_rebuilt_where_its_files_and_builds_are_not(load, folder, tmp_path, monkeypatch):

@@ -58,7 +58,9 @@ class FamilyDriver(Driver):
             for name in loops
         ]
         if not self.target.setup and not self.project.is_installed:
-            unset = tables.unset(self.project.outline, function.declared_name, function.required)
+            code = self.project.expanded(function.shown) if function.roles else ""
+            called = re.findall(r"\w+", code) or [function.declared_name]
+            unset = tables.unset(self.project.outline, called, function.required * (not code))
             found += [
                 f"It reads {name}, which only {setter} sets; do that in --setup" for name, setter in unset
             ]

@@ -170,6 +170,10 @@ def _record(
         if not any(scope.is_class for scope in scopes):
             found.types[_full_name(scopes, alias[1] or alias[2])] = template
         return
+    if not body and (pointer := re.match(r"(?!extern)[^(=]*\(\s*\*\s*(\w+)\s*\)\s*\([^=]*$", head)):
+        found.defined.add(pointer[1])
+        found.variables.add(pointer[1])
+        return
     outer = {at for at, depth in _depths(head, 0) if depth == 1 and head[at] == "("} if "(" in head else ()
     callables = (m for m in _CALLABLE.finditer(head) if m.end() - 1 in outer or m[2].startswith("operator"))
     named = next((m for m in callables if m[2] not in ("decltype", "__typeof__", "requires")), None)

@@ -1,20 +1,20 @@
 """Finds a table that a function reads and that only its caller fills, as in many contest files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from polycheck.impls.external.native.drivers.scanning import Outline
 
 _UNOWNED = r"(?<![\w.])(?:(?<=this->)|(?<!->))"  # What follows is no field of an argument.
 
 
-def unset(outline: Outline, called: str, arity: int) -> Iterator[tuple[str, str]]:
+def unset(outline: Outline, called: Sequence[str], arity: int) -> Iterator[tuple[str, str]]:
     """Each such variable, with a function that sets it. This goes by the text, so it is only a suspicion."""
     # An overload that takes less is one that keeps more in variables, and is not the one that is called.
-    own = [body for name, count, body in outline.overloads if name == called and count >= arity]
-    bodies = outline.bodies | ({called: " ".join(own)} if own else {})
+    own = [body for name, count, body in outline.overloads if name in called and count >= arity]
+    bodies = outline.bodies | ({called[0]: " ".join(own)} if own and len(called) == 1 else {})
     # A constructor may run under an alias or a template's parameter, so all of them count.
-    reached = [name for name in (called, *outline.run_at_start, *outline.types) if name in bodies]
+    reached = [name for name in (*called, *outline.run_at_start, *outline.types) if name in bodies]
     for name in reached:
         reached += [
             word for word in set(re.findall(r"\w+", bodies[name])) if word in bodies and word not in reached

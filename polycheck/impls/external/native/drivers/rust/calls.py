@@ -166,7 +166,8 @@ class RustDriver(Driver):
             return [str(mod if MODULUS_NAME.fullmatch(name) else need.length or driver.USUAL_LENGTH)]
         if re.search(rf"\b{name}\s*:\s*(\w+::)*Mod", item.shown) or name == "M":
             markers = re.findall(rf"\b(?:struct|enum)\s+(\w*{mod})\b", self._crate.code)
-            return [self._qualified(marker, item) for marker in markers[:1]] or [name]
+            if markers or name != "M":
+                return [self._qualified(marker, item) for marker in markers[:1]] or [name]
         is_element = (
             any(re.search(rf"\b{name}\b(?!::)", kind) for _, kind in item.parameters) or name in item.owner
         )
@@ -182,12 +183,29 @@ class RustDriver(Driver):
             for kind in re.findall(rf"\bimpl\s+(?:\w+::)*{trait}\s+for\s+(\w+)\s*\{{", self._crate.code)
         ]
         own = [self._qualified(kind, item) for kind in dict.fromkeys(own) if kind not in ("f32", "f64")]
+        own = own or [
+            self._qualified(alias, item)
+            for alias in self._modints(mod)
+            if re.search(r"(?i)mod|field", bounds)
+        ]
         takes_modulus = any(
             MODULUS_NAME.fullmatch(own) and own != "m" and kind[0] not in "&[V"
             for own, kind in item.parameters
         )
         modint = [f"{STAND_IN}<{mod}>"] * bool(need.mod and mod < 2**64 and not own and not takes_modulus)
         return list(dict.fromkeys([*modint, *own[:3], *numbers]))
+
+    def _modints(self, mod: int) -> list[str]:
+        """The crate's aliases that lead to this modulus, at once or through a marker's line."""
+        lines = [line for line in self._crate.code.splitlines() if str(mod) in line.replace("_", "")]
+        words = {
+            word
+            for line in lines
+            for word in re.findall(r"\w+", line)
+            if word[0].isupper() or word[0].isdigit()
+        }
+        aliases = re.findall(r"\btype\s+(\w+)\s*=\s*[\w:]+<\s*(\w+)", self._crate.code)
+        return [alias for alias, argument in aliases if argument in words]
 
     def _qualified(self, name: str, item: Item) -> str:
         """A type that the user names may be out of sight of the function's module."""
@@ -313,6 +331,7 @@ pub unsafe extern "C" fn polycheck_run(pc_f: &pc::Frame) {{
                 is_in_call = (
                     line > text[: text.index("static mut PC_READY")].count("\n") and "pc::" not in reason
                 )
+                is_in_call = is_in_call or reason.startswith("cannot find type")
                 raise (
                     WrongElements
                     if is_in_call and "argument" not in reason and "`new`" not in reason

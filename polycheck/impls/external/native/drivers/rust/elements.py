@@ -141,6 +141,7 @@ class Types:
             makers = (
                 "text.parse().ok().unwrap()",
                 "Self::from(&text[..])",
+                "Self::from(text.as_bytes())",
                 "Self::new(&text)",
                 "Self::from(text)",
                 "Self::new(text)",
