@@ -189,7 +189,12 @@ def dropped_imaginary(probe: Probe) -> Explanation | None:
     }
     for evidence, form in forms.items():
         if probe.all_samples(form):
-            return Explanation("dropped-imaginary", evidence, fits=probe.on_samples(form))
+            is_for_reals = "input" in evidence and not probe.call.inverse
+            real = np.finfo(probe.space.real_dtype).dtype.name.replace("float128", "longdouble")
+            fix = f"keep complex values complex; if it is for real input only, pass --dtype {real}."
+            return Explanation(
+                "dropped-imaginary", evidence, fix if is_for_reals else None, fits=probe.on_samples(form)
+            )
     return None
 
 

@@ -37,8 +37,8 @@ class Multiply(Operation):
                 yield Case("uniform", snap(contract, (bits, bits)))
         # Karatsuba's and Toom's products split the longer operand, and may leave a part of the other empty.
         for bits, tenths in itertools.product((250, 700, 2100, 7000), (16, 21, 25, 42)):
-            if bits * tenths // 10 <= contract.max_len:
-                yield Case("all-maximum", snap(contract, (bits, bits * tenths // 10)[:: 1 - tenths % 2 * 2]))
+            if (longer := bits * tenths // 10) <= contract.max_len:
+                yield Case("all-maximum", snap(contract, (longer, bits) if tenths % 2 else (bits, longer)))
         spare = effort.budget // 4 + 2**16
         for case in integers.around_cutoffs(contract):
             # No one size may take the share of all the others.
