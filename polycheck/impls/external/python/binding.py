@@ -27,7 +27,7 @@ _POINTS = re.compile(r"xs?|x0|z|t|points?|pts")
 _COEFFICIENTS = re.compile(r"coef\w*|poly\w*|[acfp]")
 _DEGREE = re.compile(r"((poly|ring)_?)?deg(ree)?")  # Of a transform's ring, and so its length.
 _NEVER_AN_OPERAND = re.compile(
-    rf"\w*root(_of_unity)?|generator|parent|field|ring|ctx|context|{_DEGREE.pattern}"
+    rf"\w*roots?(_of_unity|_inv)?|generator|parent|field|ring|ctx|context|{_DEGREE.pattern}"
 )
 _PARTS = (("real", "imag"), ("real", "imaginary"), ("re", "im"), ("r", "i"))
 _SIZES = ("n", "N", "s", "shape", "size", "length", "nfft", "n_fft")

@@ -69,7 +69,7 @@ class Invocation:
         """A function that takes no query gives the polynomial, or, as in secret sharing, its value at 0."""
         query = self.values[str(self.call.signature.query)]
         if callable(raw) or raw is None or isinstance(raw, Iterable):
-            return raw(query)  # type: ignore[operator, misc]
+            return raw(query)
         if query != 0:
             raise PolycheckError("it takes no query; if it gives the value at 0, pass --query-range 0:0")
         return raw

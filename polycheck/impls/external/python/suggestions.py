@@ -12,8 +12,12 @@ _REFUSAL = re.compile(r"assert\b.*\b(isinstance|type)\(|(.*:\s*)?raise TypeError
 
 
 def refuses_the_type(error: BaseException) -> bool:
-    """Whether it stopped at a test of types that its author wrote."""
-    return _REFUSAL.match(_last_line(error)) is not None
+    """Whether it stopped at a test of types that its author wrote, or at the types given to a constructor."""
+    return _REFUSAL.match(_last_line(error)) is not None or _is_of_building(error)
+
+
+def _is_of_building(error: BaseException) -> bool:
+    return isinstance(error, TypeError) and any(f.name == "__init__" for f in tracebacks.frames(error)[:1])
 
 
 def _last_line(error: BaseException) -> str:
@@ -28,6 +32,9 @@ def wants_objects(calling: Calling, binding: Binding, call: Call, error: BaseExc
     tested = re.findall(r"isinstance\([^,]+, *([\w.]+)\)", line)
     takes = "neither lists nor arrays" if of_lists else "no plain numbers"
     complaint = f"{interface} takes {takes} ({tracebacks.one_line(error)})"
+    if _is_of_building(error):
+        complaint = f"no instance can be built for {interface} ({tracebacks.one_line(error)})"
+        return complaint + "; name the bare file and build one in --call" * (not interface.is_code)
     if interface.is_code:
         return complaint
     roles = dict(zip((p.name for p in interface.parameters), binding.positional, strict=False))

@@ -201,6 +201,11 @@ def test_the_decorator_takes_code_and_methods(module_of):
         ("def f(a, b):\n assert all(isinstance(v, F) for v in a)", {}, r"\[F\(v\) for v in a\]"),
         ("def f(a, b):\n if type(a) is not F: raise TypeError('no')", {}, "neither lists nor arrays"),
         ("def f(x): return [x[i][0] for i in xrange(len(x[0]))]", {}, "written for Python 2"),
+        (
+            "class A:\n def __init__(self, v): v[0] < None\n def mul(self, other): pass\nf = A.mul",
+            {},
+            "no instance can be built",
+        ),
         ("class B: pass\ndef f(a, b): return [B()]", {}, "holds a B, which cannot be read"),
         (
             "class R:\n def __init__(self, degree, c): pass\n def mul(self, poly): pass\nf = R.mul",
