@@ -367,7 +367,7 @@ def _digits(value: int, base: int) -> Vector:
     if base & (base - 1) == 0 and base:
         size = base.bit_length() // 8
         count = max(1, -(-value.bit_length() // (8 * size)))
-        return as_vector(np.frombuffer(value.to_bytes(count * size, "little"), f"<u{size}"))
+        return _decoded(value.to_bytes(count * size, "little"), Parameter(kind="u", size=size))
     text = gmpy2.mpz(value).digits()
     if not base:
         return np.frombuffer(text.encode(), np.uint8)

@@ -9,10 +9,11 @@ import numpy as np
 
 from polycheck.base.errors import PolycheckError
 from polycheck.contract import Call, Contract
+from polycheck.contract.options import build_contract
 from polycheck.impls.external.native import fitting, trials
 from polycheck.impls.external.native.arguments import Exchange, Plan
 from polycheck.impls.external.native.drivers.driver import Driver, names_in, unfit
-from polycheck.impls.external.native.function import Form
+from polycheck.impls.external.native.function import Form, Function
 from polycheck.impls.external.native.host import Reply
 from polycheck.impls.external.native.readings import readings
 from polycheck.impls.runner import Mishap
@@ -140,6 +141,14 @@ def _until_hung(ask: Ask, plan: Plan, hanging: set[tuple[str, ...]]) -> Ask:
         return reply
 
     return asked
+
+
+def multiplies_words(function: Function, ask: Ask) -> bool:
+    contract = build_contract(op="multiply", unsigned=True)
+    need = fitting.need_of(contract)
+    plans = [Plan(function, reading, need) for reading in readings(function, need)]
+    plans = [plan for plan in plans if plan.reading.base == 256**plan.answerer.size]
+    return any(min(_scores(plan, None, contract, ask, [1, 1, 1])) == 1 for plan in plans[:3])
 
 
 def own_length(plan: Plan, ask: Ask) -> int | None:

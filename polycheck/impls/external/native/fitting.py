@@ -13,7 +13,7 @@ from polycheck.contract.contract import DEFAULT_MOD, INTEGER_DTYPES
 from polycheck.impls.external.native.arguments import Plan
 from polycheck.impls.external.native.drivers.driver import POINT, Need, names_in
 from polycheck.impls.external.native.function import Parameter
-from polycheck.impls.external.native.readings import is_operand
+from polycheck.impls.external.native.readings import is_length, is_operand
 
 # Words in a function's name, the more telling first.
 _WORDS = (
@@ -90,7 +90,9 @@ def suggestions(plan: Plan) -> dict[str, Any]:
     if plan.function.parameters[plan.parameters.index(first)].kind == "v":
         return options
     if op == "multiply":
-        return {"unsigned": True} if plan.reading.base else {}
+        words = _most_counted(plan)
+        longest = {"max_len": words * (plan.reading.base.bit_length() - 1)} if words else {}
+        return {"unsigned": True, **longest} if plan.reading.base else {}
     if op == "convolve" and first.kind == "f" and first.size >= 8 and not first.is_pair:
         pass  # A product over doubles is most often meant for integers, which it can hold.
     elif first.kind == "f":
@@ -109,6 +111,12 @@ def suggestions(plan: Plan) -> dict[str, Any]:
         )
         options |= {"lengths": "any"} if capacity.bit_count() > 1 and not plan.has_length else {}
     return options
+
+
+def _most_counted(plan: Plan) -> int:
+    """Where a length is one byte, the most values of an operand for which the product's length fits."""
+    bytes_ = [p for role, p in plan.by_role.items() if is_length(role) and p.size == 1 and "log" not in role]
+    return min((parameter.bounds[1] // 2 for parameter in bytes_), default=0)
 
 
 def _float_name(parameter: Parameter, is_complex: bool) -> str:

@@ -129,6 +129,8 @@ class Host:
         except OSError as error:
             raise PolycheckError(str(error).removeprefix(f"{binary}: ")) from None
         except AttributeError:
+            if symbol is None:
+                raise PolycheckError("a `cfg` leaves it out of the build; pass --cflags=--cfg=...") from None
             raise PolycheckError(
                 f'it exports no {symbol}; it must not be static, and needs extern "C" in C++ '
                 "and #[no_mangle] in Rust"

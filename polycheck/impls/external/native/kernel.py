@@ -82,11 +82,20 @@ class FunctionKernel(NativeKernel):
         for function in itertools.chain(self.driver.functions(need), self._over_a_field(need)):
             shown.append(function.shown)
             plans = {op: plan for op in ops if op != "multiply" and (plan := _first_plan(function, op))}
+            if "dft" in plans and "rdft" not in ops[:1] and plans["dft"].operands[0].is_pair:
+                plans.pop("rdft", None)  # It takes complex numbers.
             if plans:
                 ranked = sorted(plans, key=lambda op: _strangeness(plans[op]) - (op == ops[0]))
                 is_limbs = "multiply" in ops[:2] and _first_plan(function, "multiply")
+                if is_limbs and self._carries(function):
+                    return ("multiply", *ranked)
                 return (*ranked, *["multiply"] * bool(is_limbs))
         raise PolycheckError(unfit(self.name, "\n  ".join(dict.fromkeys(shown)), self.driver.example(need)))
+
+    def _carries(self, function: Function) -> bool:
+        """On small values, a product of whole words is also that of polynomials."""
+        with FunctionRunner(self.under([]), self.driver.limits) as runner:
+            return choosing.multiplies_words(function, runner.trial)
 
     def _over_a_field(self, first: Need) -> Iterator[Function]:
         """A generic `fft` that fits nothing over floats may be meant for modints."""

@@ -17,7 +17,7 @@ _NAMES = {
     "in": r".*(in|src|source|inp|input)\d?",
     "im": r"im.*|.*(imag.*|_im|_i)|[a-z]im?|y",
     "end": r".*(last|end).*",
-    "table": r".*(twid|table|roots|zetas|omegas|psis).*|tw|wsave",
+    "table": r".*(twid|table|roots|zeta|omega|psi).*|tw|wsave",
     "scratch": r".*(tmp|temp|scratch|work|buf).*",
 }
 

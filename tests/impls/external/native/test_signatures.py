@@ -147,6 +147,11 @@ def test_an_output_that_is_cleared_but_for_one_end_fails():
     assert symptoms(kernel_of("plain.c:short_clear"), {}, [4]) == [{"wrong"}]
 
 
+def test_a_product_that_carries_is_of_integers_as_long_as_it_can_count():
+    kernel = kernel_of("plain.c:mul_words")
+    assert (kernel.likely_ops[0], kernel.suggested) == ("multiply", {"unsigned": True, "max_len": 63 * 32})
+
+
 def test_what_a_signature_says():
     rooted, flagged, plain = (kernel_of(f"plain.c:{name}") for name in ("rooted", "c99", "no_clear"))
     assert (rooted.likely_ops[0], rooted.needs_modulus, rooted.has_inverse) == ("ntt", True, False)

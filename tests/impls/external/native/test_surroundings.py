@@ -79,6 +79,11 @@ def test_a_call_through_a_pointer_that_nothing_set_is_refused(load):
         notes_of(load("k.c", {"k.c": source}, call="mul(a, n, b, m, out)"))
 
 
+def test_a_main_that_does_not_compile_is_left_out(load):
+    source = f"#define reduce(x) ((x) % 257){PRODUCT}int main(void) {{ /* }} */ return mine; }}"
+    assert symptoms(load("k.c:mul", {"k.c": source}), M) == RIGHT
+
+
 def test_the_directives_of_setup_come_before_the_file(load):
     files = {"k.c": PRODUCT, "ring.h": "#define reduce(x) ((x) % 257)"}
     assert symptoms(load("k.c:mul", files, setup='#include "ring.h"'), M) == RIGHT

@@ -131,7 +131,8 @@ def _together(complaints: Sequence[tuple[str, BuildError]]) -> BuildError:
     gists: dict[str, str] = {}
     for elements, error in complaints:
         said = re.search(r"(?m)^.*\berror\b.*|(?<=refused the call \().*(?=\)\. It is)", str(error))
-        gists.setdefault(elements, (said[0] if said else str(error).partition("\n")[0])[:240])
+        first_line = re.sub(r"^cannot call .*?: |\. It is declared as$", "", str(error).partition("\n")[0])
+        gists.setdefault(elements, (said[0] if said else first_line)[:240])
     (first, gist), *others = gists.items()
     lines = [f"  {elements}: {text}" for elements, text in others if elements and text != gist][:_MOST_GISTS]
     if not first or not lines:

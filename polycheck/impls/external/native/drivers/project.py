@@ -48,6 +48,7 @@ _REDEFINED = re.compile(
 )
 _CONSTANT = re.compile(rb"\s*(static\s+)?const[^;=]*=[^;]*;\s*(//.*)?$")
 _ALIAS = re.compile(rb"\s*(typedef\b|using\s+\w+\s*=)[^;]*;\s*(//.*)?$")
+_COMMENT = re.compile(r"(?s)/\*.*?\*/|//[^\n]*")
 _MOST_NEIGHBOURS = 5
 
 
@@ -206,9 +207,27 @@ class Project:
         own = re.findall(r"(?m)^(?!<polycheck>)\S.*:\d+: error.*", complaints)
         said, macros = "\n".join(own), self.notebook.borrowed_macros
         if not self.notebook.supply(said, self.seen.own):
-            return self._move_constant(complaints) or self._add_neighbour(said)
+            return self._move_constant(complaints) or self._drop_main(said) or self._add_neighbour(said)
         if self.notebook.borrowed_macros != macros:
             self._read(self.tools)
+        return True
+
+    def _drop_main(self, complaints: str) -> bool:
+        """A snippet's demonstration may use what only its author has."""
+        text = self.sources.files.get(self.source, b"").decode("latin-1")
+        code = scanning.without_literals(_COMMENT.sub(lambda found: re.sub(r".", " ", found[0]), text))
+        main = re.search(r"(?m)^\w[\w ]*\bmain\s*\([^()]*\)\s*\{", code)
+        if not main:
+            return False
+        start, end = main.start(), scanning.closing(code, main.end() - 1) + 1
+        lines = range(text.count("\n", 0, start) + 1, text.count("\n", 0, end) + 2)
+        if not any(
+            int(at) in lines for at in re.findall(rf"{re.escape(self.source.name)}:(\d+):", complaints)
+        ):
+            return False
+        text = text[:start] + re.sub(r"(?m)^(?!\s*#).+", "", text[start:end]) + text[end:]
+        self.sources = Sources({**self.sources.files, self.source: text.encode("latin-1")})
+        self._notes.append("its `main` does not compile, and was left out")
         return True
 
     def _add_neighbour(self, complaints: str) -> bool:

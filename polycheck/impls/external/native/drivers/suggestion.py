@@ -29,6 +29,7 @@ def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
     inputs = [index for index in arrays if not is_named(places[index].name, "out")] or arrays
     if need.op == "convolve" and not taken and len(inputs) == 1:
         need = Need("dft")  # A product is only the guess where nothing else is known.
+    arrays = [index for index in arrays if not is_named(places[index].name, "table")]
     given = _arrays(places, arrays, list(need.signature.vectors[taken:]))
     lengths = ["n", "m"][: len(need.signature.vectors) + bool(need.signature.count)]
     query = [need.signature.query] * bool(need.signature.query)
@@ -45,7 +46,9 @@ def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
         elif is_whole and MODULUS_NAME.fullmatch(place.name) and place.name != "m":
             given[index] = "mod"
         elif is_whole and lengths and is_named(place.name, "length") and not is_named(place.name, "log"):
-            given[index] = lengths.pop(0) + " - 1" * is_named(place.name, "degree")
+            given[index] = lengths.pop(0) + " - 1" * (
+                is_named(place.name, "degree") and need.signature.kind != "series"
+            )
         elif query and is_named(place.name, "query"):
             given[index] = str(query.pop())
     return ", ".join(given.get(i, f"<{place.name or place.type}>") for i, place in enumerate(places))

@@ -166,6 +166,11 @@ class RustDriver(Driver):
             return [str(mod if MODULUS_NAME.fullmatch(name) else need.length or driver.USUAL_LENGTH)]
         if re.search(rf"\b{name}\s*:\s*(\w+::)*Mod", item.shown) or name == "M":
             markers = re.findall(rf"\b(?:struct|enum)\s+(\w*{mod})\b", self._crate.code)
+            # A marker from another crate most often lies beside its trait, and is named as AtCoder's are.
+            trait = re.search(rf"\b{name}\s*:\s*(Mod\w*)", f"{generic} {item.shown}")
+            home = trait and re.search(rf"\buse\s+(\w+)::[^;]*\b{trait[1]}\b", self._crate.code)
+            if home and not markers and home[1] not in ("crate", "super", "self"):
+                return [f"{home[1]}::Mod{mod}"]
             if markers or name != "M":
                 return [self._qualified(marker, item) for marker in markers[:1]] or [name]
         is_element = (

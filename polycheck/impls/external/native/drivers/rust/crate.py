@@ -64,13 +64,19 @@ class Crate:
         edition = [f"--edition={cargo.edition(self._manifest, source)}"] * bool(self.tools.standards[0])
         self._flags = [*edition, "--cap-lints=allow", *RUST.shared]
         if self._root.name in ("lib.rs", "main.rs"):
-            self._flags += [f'--cfg=feature="{name}"' for name in cargo.default_features(self._manifest)]
+            self._flags += [f'--cfg=feature="{name}"' for name in self._features()]
         if self._root != source and self._manifest.get("dependencies") and self._stands_alone(target, symbol):
             self._read(source)
 
     def __getstate__(self) -> dict[str, object]:
         """Another machine builds the dependencies for itself."""
         return {name: value for name, value in vars(self).items() if name != "_dependencies"}
+
+    def _features(self) -> list[str]:
+        """The default ones, and any that the file's own module lies behind."""
+        modules = "|".join(self.module_of(self.source)) or "$^"
+        gate = rf'#\[cfg\(feature\s*=\s*"([^"]+)"\)\]\s*(?:pub\S*\s+)?mod\s+(?:{modules})\s*;'
+        return [*cargo.default_features(self._manifest), *re.findall(gate, "\n".join(self.texts.values()))]
 
     def _read(self, root: Path) -> None:
         self._root = root
