@@ -178,7 +178,7 @@ class Checker:
             report(f"{self.kernel.name}: {text}")
 
     def _affords(self, call: Call) -> bool:
-        return not self.failures or self.ration.take(call)
+        return not (self.failures or self.ration.is_due) or self.ration.take(call)
 
     def _is_in_reach(self, call: Call) -> bool:
         self.tell(f"{self.property_name}, length {call.length}")

@@ -34,6 +34,7 @@ class Task:
     peers: tuple[Kernel, ...] = ()
     only: tuple[Contract, str] | None = None
     case: Call | None = None  # A user's own input, to be checked in place of all others.
+    follows_a_failure: bool = False
 
     def checks(self) -> Iterator[tuple[Contract, str, Check]]:
         contracts = self.kernel.contracts_for(self.op)
@@ -65,6 +66,8 @@ def run_task(task: Task, workers: Workers | None = None, on_first_failure: OnFai
     with LiveKernel(runner := task.kernel.open(task.settings.limits)) as live:
         checker = Checker(task.kernel, task.op, live, task.settings, task.peers)
         checker.on_first_failure = on_first_failure or checker.on_first_failure
+        if task.follows_a_failure and checker.ration.binds:
+            checker.ration.is_due, workers = True, None  # Workers could not share the ration.
         if not task.kernel.lists_lines or task.only:
             return _completed(task, checker, workers or Workers(), start)
         from polycheck.checking.lines import LineMeter

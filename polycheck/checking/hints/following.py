@@ -8,6 +8,7 @@ from polycheck.base.notation import format_number
 from polycheck.checking.engine import Interrupted, Task, run_task
 from polycheck.checking.hints.readings import Flags
 from polycheck.checking.hints.search import Hint, hint_for
+from polycheck.checking.ration import SPARED
 from polycheck.checking.results import Result
 from polycheck.failures.failure import Failure
 from polycheck.impls.builtin.parts.base import Builtin
@@ -34,7 +35,9 @@ def run_with_hints(task: Task, workers: Workers | None, announce: Announce) -> R
     for turn in range(1, _MOST_HINTS + 1):
         if hint is None or hint.kernel is None:
             break
-        further = Task(hint.kernel, hint.kernel.contracts[0].op, replace(task.settings, first=()))
+        further = Task(
+            hint.kernel, hint.kernel.contracts[0].op, replace(task.settings, first=()), follows_a_failure=True
+        )
         flags, earlier = as_flags(hint.flags), hint.flags if turn < _MOST_HINTS else None
         try:
             found, hint = _run(further, workers, lambda failure, is_explained: None, earlier)
@@ -87,6 +90,7 @@ def _joined(result: Result, further: Result, flags: str) -> Result:
         for failure in further.failures
         if not any(map(failure.repeats, result.failures))
     ]
+    spared = [note for note in further.notes if note.startswith(SPARED)]
     if further.verdict == "pass":
         cases = sum(covered.cases for covered in further.coverage)
         longest = max(covered.lengths[1] for covered in further.coverage if covered.lengths)
@@ -96,6 +100,6 @@ def _joined(result: Result, further: Result, flags: str) -> Result:
     return replace(
         result,
         failures=(*result.failures, *news),
-        notes=(*result.notes, f"with `{flags}` the whole check {outcome}"),
+        notes=(*result.notes, f"with `{flags}` the {'' if spared else 'whole '}check {outcome}", *spared),
         seconds=result.seconds + further.seconds,
     )
