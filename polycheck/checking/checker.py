@@ -24,6 +24,10 @@ from polycheck.workers.executor import report
 
 _ROUNDING_SIZED = 1e-4
 _INEXACT = (None, "twiddle-drift", "float-precision", "narrow-constant", "printed-digits")
+_LAGRANGE_BOUND = (
+    "the bound is that of Lagrange's and the barycentric forms; Newton's form and a solved Vandermonde "
+    "system are less stable, and may need --tolerance or a lower --max-len"
+)
 _MOST_FRESH_RUNS = 100  # To see past leaked state. Without fork, each is a new interpreter.
 _VARIED = {"batch": "axes", "axes-reversed": "axes", "threads": "threads"}  # By manner; any other is a view.
 _REPORT_SECONDS = 0.5
@@ -247,6 +251,8 @@ class Checker:
             if relative < _ROUNDING_SIZED:
                 note = f"the relative error here is {relative:.1e}; to allow such errors, pass --tolerance"
                 self.notes[note] = None
+        if finding.has_far_worse and contract.signature.query:
+            self.notes[_LAGRANGE_BOUND] = None
         place = self.faults.add(finding, failure)
         if place == 0:
             self.failures[0] = self.on_first_failure(failure, True)

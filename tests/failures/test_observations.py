@@ -219,3 +219,11 @@ def test_limbs_that_are_printed_without_their_leading_zeros():
         return int(f"{high}{low}")
 
     assert "but for some zeros that are left out" in seen(times, op="multiply", unsigned=True, max_len=64)
+
+
+def test_an_unstable_interpolator_is_told_whose_bound_it_breaks():
+    def unstable(xs, ys, k):
+        return algebra.float_basis(xs, k) @ ys * (1 + 1e-15 * 4.0 ** len(xs))
+
+    report = polycheck.check(unstable, op="lagrange", dtype="float64", max_len=16, effort="quick")
+    assert "the bound is that of Lagrange's" in str(report)
