@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import math
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -81,6 +82,7 @@ class Probe:
         self._samples: dict[Attempt, Sample | None] = {}
         self._tries = self._seconds = self._too_long = math.inf
         self._longest = smallest
+        self._seconds_filling = 0.0  # Memory or output, over all budgets. No shorter timeout cuts that short.
         self._hung: Counter[Lengths] = Counter()
 
     @contextlib.contextmanager
@@ -98,7 +100,7 @@ class Probe:
 
     @property
     def is_spent(self) -> bool:
-        return self._tries <= 0 or self._seconds <= 0
+        return self._tries <= 0 or self._seconds <= 0 or self._seconds_filling > _SECONDS_A_BUDGET
 
     def attempt(self, call: Call, under: Contract | None = None) -> Attempt | None:
         """None if the call is outside the contract, inside an earlier fault's class, or too costly."""
@@ -110,9 +112,12 @@ class Probe:
             return None
         if not (under.admits(call) if under else self.contract.admits(call) and self._is_allowed(call)):
             return None
+        start = time.monotonic()
         attempt = self.live.attempt(call, under or self.contract, self._patience(call))
         self._tries -= self._cost(call) + _SURCHARGES.get(attempt.symptom or "", 0)
         self._seconds -= attempt.outcome.seconds
+        if attempt.symptom in ("memory", "flood"):
+            self._seconds_filling += time.monotonic() - start
         if attempt.symptom in COSTLY and self.failure.symptom not in COSTLY:
             if call.volume > self.call.volume:  # It may be only slow, which shows nothing.
                 self._too_long = sum(lengths_of(call))

@@ -106,6 +106,8 @@ class LengthSurvey:
         if not (self.passing or self.unlike):
             return f"{inputs}{verb} at all {len(self.trials)} {noun} tried ({span})"
         counted = f"{inputs}{verb} at {len(self.failing)} of {len(tried)} {noun} tried ({span})"
+        if self.unlike and self.passing:
+            counted += ", not counting those with another symptom"
         if self.is_a_list or not self.passing:
             return f"{counted}: {'only ' * self.is_a_list}{self._listed(True)}"
         if self.rule is None:

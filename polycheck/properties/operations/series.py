@@ -40,7 +40,7 @@ class Series(Operation):
         return {name: self._family(shapes[name]) for name in _SHAPES if name in shapes}
 
     def plain(self, draw: Draw) -> Call:
-        return self._family(patterns.plain)(draw)
+        return self._family(_plain)(draw)
 
     def _family(self, pattern: Pattern) -> Family:
         def family(draw: Draw) -> Call:
@@ -86,7 +86,7 @@ class SeriesSqrt(Series):
         return {name: squares[name] for name in _SHAPES[:2]} | leads | squares | as_drawn
 
     def plain(self, draw: Draw) -> Call:
-        return _led_by(patterns.plain, _no_zeros, True)(draw)
+        return _led_by(_plain, _no_zeros, True)(draw)
 
     def judge(self, value: Any, call: Call, contract: Contract) -> Judgement:
         if value is None and not _has_root(call, contract):
@@ -136,12 +136,18 @@ class SeriesPow(Series):
         return {name: values[name] for name in _SHAPES[:2]} | special | values
 
     def plain(self, draw: Draw) -> Call:
-        return _power(patterns.plain, points.at(lambda space: space.nearest(3)))(draw)
+        return _power(_plain, points.at(lambda space: space.nearest(3)))(draw)
 
 
 def _has_root(call: Call, contract: Contract) -> bool:
     assert call.mod is not None
     return series.has_sqrt(residues(contract.reordered(call).args[0], call.mod), call.mod)
+
+
+def _plain(space: Space, rng: np.random.Generator, n: int) -> Vector:
+    """A first term of 1 is a special case, which would make some lengths seem right by chance."""
+    a = patterns.plain(space, rng, n)
+    return with_term(a, 0, space.nearest(4)) if a[0] == 1 and 4 % (space.mod or 5) > 1 else a
 
 
 def _no_zeros(draw: Draw) -> int:

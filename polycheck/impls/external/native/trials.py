@@ -130,9 +130,16 @@ def _column(array: Vector) -> Vector:
     return array.reshape(len(array), -1)[:, 0]
 
 
+def _plain(values: Any) -> Any:
+    """NumPy's integers would overflow beside a 64-bit modulus."""
+    if isinstance(values, list):
+        return list(map(_plain, values))
+    return values.item() if isinstance(values, np.generic) else values
+
+
 def _close(found: Vector, wanted: Any, contract: Contract) -> Vector:
     if found.dtype.kind not in "fc" and contract.domain != "fixed":
-        difference = found.astype(object) - np.array(wanted, object)
+        difference = found.astype(object) - np.array(_plain(wanted), object)
         return np.array(difference % contract.mod if contract.mod else difference) == 0  # type: ignore[no-any-return]
     expected = np.array(wanted, complex)
     slack = np.abs(expected).max() * (0.05 if contract.domain == "fixed" else 1e-3)
