@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from polycheck.proofs.circuit import ARITHMETIC, CASTS, COMPARISONS, Gate, Undecided, Wire, meaning, signed
+from polycheck.proofs.tracing.calls import call_step
 from polycheck.proofs.tracing.constants import ADDRESS_FLAGS, bytes_of
 from polycheck.proofs.tracing.flow import EXIT, RESULT, STACK, Code, Function, Jump, Registers, Step
-from polycheck.proofs.tracing.memory import NULL, UNSET, Block, as_pointer
-from polycheck.proofs.tracing.syntax import Tokens, Type, unsupported, words
+from polycheck.proofs.tracing.memory import UNSET, Block, as_pointer
+from polycheck.proofs.tracing.syntax import POINTER, Tokens, Type, unsupported, words
 from polycheck.proofs.tracing.values import as_condition, fields_of, known_number, on_addresses, pointer_from
 
 if TYPE_CHECKING:
     from polycheck.proofs.tracing.machine import Machine
 
-_POINTER = Type("ptr", 8, 8, 64)
 _BOOL = Type("int", 1, 1, 1)
 _SWAPPED = {"ugt": "ult", "uge": "ule", "sgt": "slt", "sge": "sle"}
 _FLOAT_OPS = ("fadd", "fsub", "fmul", "fdiv", "frem", "fneg", "fcmp", "sitofp", "uitofp", "fptosi", "fptoui")
-_VALUE_WORDS = ("true", "false", "null", "undef", "poison", "getelementptr", "inttoptr", "ptrtoint")
 
 
 def translate(machine: Machine, function: Function, block: int) -> Code:
@@ -31,7 +28,7 @@ def translate(machine: Machine, function: Function, block: int) -> Code:
     for line in function.lines[block]:
         if " = phi " in line:
             continue
-        instruction = _Instruction(machine, function, block, line)
+        instruction = Instruction(machine, function, block, line)
         try:
             closures = instruction.closures()
         except Undecided as problem:
@@ -53,7 +50,7 @@ def _needed(stated: int, shape: Type, tag: str | None) -> int:
     return max(stated, shape.align) if tag else stated
 
 
-class _Instruction:
+class Instruction:
     def __init__(self, machine: Machine, function: Function, block: int, line: str) -> None:
         self.machine, self.function, self.block, self.line = machine, function, block, line
         self.tokens = Tokens(line, function.module)
@@ -79,7 +76,7 @@ class _Instruction:
         shape = self.tokens.type()
         return shape, self.function.operand(self.tokens, shape)
 
-    def _result(self, shape: Type) -> int:
+    def result(self, shape: Type) -> int:
         return self.function.result(self.name, shape)
 
     def _binary(self, op: str) -> Step:
@@ -93,7 +90,7 @@ class _Instruction:
         if relation in _SWAPPED:
             relation, a, b = _SWAPPED[relation], b, a
         gate = Gate(relation or op, shape.bits, 1 if relation else shape.bits, flag)
-        result, known = self._result(_BOOL if relation else shape), meaning(gate)
+        result, known = self.result(_BOOL if relation else shape), meaning(gate)
         machine, location = self.machine, self.location
 
         def step(r: Registers) -> None:
@@ -111,7 +108,7 @@ class _Instruction:
         source, a = self._typed()
         self.tokens.expect("to")
         shape = self.tokens.type()
-        result, machine, location = self._result(shape), self.machine, self.location
+        result, machine, location = self.result(shape), self.machine, self.location
         if op not in CASTS:
             if not source.bits == shape.bits != 0:
                 raise unsupported("a cast between kinds of value")
@@ -134,7 +131,7 @@ class _Instruction:
 
     def op_select(self) -> Step:
         (_, c), (shape, a), (_, b) = self._typed(), self._typed(), self._typed()
-        result, machine, location = self._result(shape), self.machine, self.location
+        result, machine, location = self.result(shape), self.machine, self.location
 
         def step(r: Registers) -> None:
             if type(r[c]) is int:
@@ -147,12 +144,12 @@ class _Instruction:
     def op_extractvalue(self) -> Step:
         shape, a = self._typed()
         index = self._only_index()
-        result = self._result(shape.members[index % len(shape.members)])
+        result = self.result(shape.members[index % len(shape.members)])
         return lambda r: r.__setitem__(result, r[a] and r[a][index])
 
     def op_insertvalue(self) -> Step:
         (shape, a), (_, b) = self._typed(), self._typed()
-        index, result = self._only_index(), self._result(shape)
+        index, result = self._only_index(), self.result(shape)
         return lambda r: r.__setitem__(result, r[a] and [*r[a][:index], r[b], *r[a][index + 1 :]])
 
     def _only_index(self) -> int:
@@ -168,7 +165,7 @@ class _Instruction:
         shape = self.tokens.type()
         self.tokens.expect(",")
         count = self.function.constant(1) if self.tokens.next == "align" else self._typed()[1]
-        align, result = self.tokens.alignment(), self._result(_POINTER)
+        align, result = self.tokens.alignment(), self.result(POINTER)
 
         def step(r: Registers) -> None:
             block = Block("stack", shape.size * known_number(r[count]), align)
@@ -181,7 +178,7 @@ class _Instruction:
         self.tokens.accept_all(*ADDRESS_FLAGS)
         inner = Type("array", 0, 1, members=(self.tokens.type(),))
         shape, base = self._typed()
-        result, fixed, strides = self._result(shape), 0, []
+        result, fixed, strides = self.result(shape), 0, []
         while self.tokens.accept(",") and self.tokens.next[0] != "!":
             kind, index = self._typed()
             if inner.kind == "struct":
@@ -211,7 +208,7 @@ class _Instruction:
         self.tokens.expect(",")
         self.tokens.type()
         is_slot = self.tokens.next in self.function.slots
-        address, result = self.function.operand(self.tokens, _POINTER), self._result(shape)
+        address, result = self.function.operand(self.tokens, POINTER), self.result(shape)
 
         def from_slot(r: Registers) -> None:
             r[result] = r[address]
@@ -259,7 +256,7 @@ class _Instruction:
                 r[slot] = r[a]
 
             return to_slot
-        address = self.function.operand(self.tokens, _POINTER)
+        address = self.function.operand(self.tokens, POINTER)
         align, machine = self.tokens.alignment(), self.machine
         if shape.kind == "struct":
             fields = fields_of(shape)
@@ -276,74 +273,7 @@ class _Instruction:
         return lambda r: machine.store(r[address], (size, r[a], tag), align)
 
     def op_call(self) -> Step:
-        tokens, function = self.tokens, self.function
-        tokens.skip_to_type()
-        shape = tokens.type()
-        if tokens.next == "(":
-            tokens.skip()
-        if tokens.next == "asm":
-            raise unsupported("assembly")
-        name = tokens.next
-        callee, arguments, bits = function.operand(tokens, _POINTER), list[int](), []
-        aligned = []  # A copy or a fill may be made with instructions that need the alignment that it states.
-        tokens.expect("(")
-        while not tokens.accept(")"):
-            kind = tokens.type()
-            while tokens.next[0] not in "%@-0123456789" and tokens.next not in _VALUE_WORDS:
-                if tokens.accept("align") and name.startswith("@llvm.mem"):
-                    aligned.append((len(arguments), int(tokens.next)))
-                tokens.skip()
-            if name.startswith("@llvm.lifetime.") and tokens.next in function.slots:
-                slot = function.register(tokens.next)
-                return lambda r: r.__setitem__(slot, None)
-            arguments.append(function.operand(tokens, kind))
-            bits.append(kind.bits)
-            tokens.accept(",")
-        if '[ "' in self.line:
-            return self._promised_alignment()
-        result, machine, location = self._result(shape), self.machine, self.location
-        signature = (shape.bits, *bits)
-        if name.startswith("@llvm.stacksave"):
-            return lambda r: r.__setitem__(result, (r[STACK][-1] if r[STACK] else NULL[0], 0))
-
-        def restore_stack(r: Registers) -> None:
-            last = as_pointer(r[arguments[0]])[0]
-            for block in r[STACK][r[STACK].index(last) + 1 if last in r[STACK] else 0 :]:
-                if not block.is_dead:
-                    machine.reset(block, is_alive=False)
-
-        if name.startswith("@llvm.stackrestore"):
-            return restore_stack
-        # As in `_needed`. The text lacks a struct's own alignment, so the greater of the two stands for it.
-        of_struct = (
-            max(align for _, align in aligned) if aligned and location and "!tbaa.struct" in self.line else 1
-        )
-
-        def step(r: Registers) -> None:
-            machine.location = location or machine.location
-            for index, align in aligned:
-                if r[arguments[2]]:
-                    block, offset = machine.checked(r[arguments[index]], 0, align, "copies")
-                    if offset % math.gcd(of_struct, block.align, known_number(r[arguments[2]])):
-                        raise Undecided(
-                            f"this copies a struct that may need to be aligned to {of_struct} bytes"
-                        )
-            r[result] = machine.callee(r[callee], signature, bool(location))(*[r[a] for a in arguments])
-
-        return step
-
-    def _promised_alignment(self) -> Step:
-        found = re.search(r'@llvm\.assume\(i1 true\) \[ "align"\(ptr (%[\w.]+), i64 (\d+)\) \]', self.line)
-        if not found:
-            raise unsupported("a promise to the optimiser")
-        address, align = self.function.register(found[1]), int(found[2])
-
-        def step(r: Registers) -> None:
-            block, offset = as_pointer(r[address])
-            if block is not NULL[0] and (offset | block.align) % align:
-                raise Undecided(f"this promises an address that may not be aligned to {align} bytes")
-
-        return step
+        return call_step(self)
 
     def op_ret(self) -> Jump:
         shape, a = (_BOOL, RESULT) if self.tokens.next == "void" else self._typed()

@@ -25,8 +25,9 @@ class Type:
     count: int = 0
 
 
+POINTER = Type("ptr", 8, 8, 64)
 _FIXED = {
-    "ptr": Type("ptr", 8, 8, 64),
+    "ptr": POINTER,
     "void": Type("void", 0, 1),
     "float": Type("floating point", 4, 4),
     "double": Type("floating point", 8, 8),

@@ -9,7 +9,7 @@ from polycheck.contract import Call
 from polycheck.impls.external.programs.layout_table import ANSWER_WORDS, Layout, likely_layouts
 from polycheck.impls.external.programs.layouts import LayoutError, input_text, parse_answer
 from polycheck.impls.external.programs.probes import RIGHT, Probe
-from polycheck.impls.external.programs.spawner import Run
+from polycheck.impls.external.programs.spawning.spawner import Run
 
 # Runs the program alone on a call's text, with so many seconds of patience.
 Trial = Callable[[Call, bytes, float], Run]

@@ -8,7 +8,7 @@ from pathlib import Path
 from polycheck.contract import Call
 from polycheck.impls.external.programs.layout_table import Layout
 from polycheck.impls.external.programs.layouts import LayoutError, answer_numbers, case_text, input_text
-from polycheck.impls.external.programs.spawner import Alone, Run, Turn
+from polycheck.impls.external.programs.spawning.spawner import Alone, Run, Turn
 
 MOST_CASES = 10**4  # The count of cases that a program is told.
 

@@ -66,7 +66,7 @@ def _built(build: Build) -> Command:
 def _forking_library() -> str | None:
     if sys.platform != "linux" or os.environ.get("LD_PRELOAD"):
         return None
-    library = own_library("forking.c")
+    library = own_library("spawning/forking.c")
     return None if library is None or {" ", ":"} & set(library) else library  # Those divide LD_PRELOAD.
 
 

@@ -1,4 +1,4 @@
-"""The C files in this folder, built with the system's compiler. They only save time, so none is needed."""
+"""The C files under this folder, built with the system's compiler. They only save time, so none is needed."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +10,7 @@ from polycheck.impls.external.sources import Sources
 
 
 def own_library(name: str) -> str | None:
-    source = Path(__file__).with_name(name)
+    source = Path(__file__).parent / name
     tools = Toolchain(C, (), sanitize=False, subject=name)
     with suppress(PolycheckError, OSError):
         # Flags in CC are meant for the user's code, and may ask for a sanitizer or another machine.

@@ -28,8 +28,8 @@ from polycheck.impls.external.programs.layouts import (
 )
 from polycheck.impls.external.programs.probes import Probe, model_call, probes_like
 from polycheck.impls.external.programs.silence import require_output
-from polycheck.impls.external.programs.spawner import Alone, Run, Spawner, Streams, Turn
-from polycheck.impls.external.programs.workspace import Workspace
+from polycheck.impls.external.programs.spawning.spawner import Alone, Run, Spawner, Streams, Turn
+from polycheck.impls.external.programs.spawning.workspace import Workspace
 from polycheck.impls.runner import Limits, Mishap, Outcome, Runner
 from polycheck.impls.target import Target
 from polycheck.workers import processes

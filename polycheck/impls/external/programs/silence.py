@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from polycheck.base.errors import PolycheckError
-from polycheck.impls.external.programs.spawner import Run
+from polycheck.impls.external.programs.spawning.spawner import Run
 
 _REOPENS = re.compile(rb"""(?m)^(?:(?!//).)*?\bfreopen\s*\([^;]*?\b(stdin|stdout)\s*\)""")
 _OPENS = re.compile(

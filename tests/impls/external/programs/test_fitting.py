@@ -13,7 +13,7 @@ from polycheck.impls.external.programs.fitting import Fitter
 from polycheck.impls.external.programs.layout_table import WORDS, layout_named, likely_layouts
 from polycheck.impls.external.programs.layouts import answer_text, input_text, parse_answer
 from polycheck.impls.external.programs.probes import RIGHT, model_call, probes_like
-from polycheck.impls.external.programs.spawner import Run
+from polycheck.impls.external.programs.spawning.spawner import Run
 from polycheck.impls.runner import Limits
 from polycheck.properties.conventions import usual_convention
 from polycheck.properties.operations import OPERATIONS

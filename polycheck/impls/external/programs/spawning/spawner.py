@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.isolation.clock import Clock
-from polycheck.impls.external.programs.activity import Activity
-from polycheck.impls.external.programs.forking import Copy, Forker
+from polycheck.impls.external.programs.spawning.activity import Activity
+from polycheck.impls.external.programs.spawning.forking import Copy, Forker
 
 STACK_BYTES = 2**29
 _WATCH_SECONDS = 0.02

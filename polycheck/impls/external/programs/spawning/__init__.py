@@ -1,0 +1,1 @@
+"""The processes of a program, and the folder that they run in."""
