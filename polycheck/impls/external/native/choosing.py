@@ -1,7 +1,7 @@
 """Settles how a function is called, and refuses rather than blame it for a wrong guess."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,6 +24,7 @@ _FAR_FETCHED = 5  # A reading that costs this much is trusted only if it is righ
 _MOST_HANGING = 6
 _CONVINCING = 0.95
 _LONGEST_OWN = 2**15
+_AS_IT_IS = "If nothing must run first, it may simply be wrong; --setup ';' says so, and has it checked"
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ def choose(
             why = f"no way of calling it that was tried gives {contract.title()} on small inputs"
             message = unfit(driver.target.text, best.function.shown, driver.example(best.need), why)
             advice = doubts[:3] or [f"If `{name}` must run first, add --setup" for name in unused]
-            raise PolycheckError("\n".join([message, *advice]))
+            raise PolycheckError("\n".join([message, *_with_a_way_out(driver, advice)]))
         best = best if is_plausible else first[0]
         if "flag" in best.reading.roles and len(evidence) > 1 and min(evidence[:-1]) >= _CONVINCING:
             notes.append(
@@ -126,7 +127,14 @@ def _require_setup(driver: Driver, plan: Plan, contract: Contract, ask: Ask) -> 
     doubts = driver.doubts(plan.function)
     if doubts and not _is_plausible(_scores(plan, None, contract, ask, None)):
         why = f"the call does not give {contract.title()} on small inputs"
-        raise PolycheckError("\n".join([f"cannot check {driver.target.text}: {why}", *doubts[:3]]))
+        raise PolycheckError(
+            "\n".join([f"cannot check {driver.target.text}: {why}", *_with_a_way_out(driver, doubts[:3])])
+        )
+
+
+def _with_a_way_out(driver: Driver, advice: Sequence[str]) -> list[str]:
+    """Advice to add --setup comes from the text alone, and must not keep a fault from being shown."""
+    return [*advice, *[_AS_IT_IS] * bool(advice and not driver.target.setup)]
 
 
 def _until_hung(ask: Ask, plan: Plan, hanging: set[tuple[str, ...]]) -> Ask:

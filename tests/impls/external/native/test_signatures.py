@@ -171,7 +171,7 @@ def test_an_output_that_must_start_as_zeros_is_noted(name, is_noted):
         ("execute", DFT, r"(?s)void execute\(const plan \*p, .*--call 'execute\(<p>, x, out\)"),
         ("factored", DFT, r"--call 'factored\(x, n, <n1>, <n2>\)"),
         ("checksum", {}, r"(?s)no way of calling it that was tried.*void checksum\(int \*a.*--call"),
-        ("needs_tables", {}, "It reads scale, which only init_tables sets; do that in --setup"),
+        ("needs_tables", {}, "It seems to read scale, which only init_tables sets; do that in --setup"),
         ("global_length", DFT, "is told no length"),
         ("out_first", DFT, "its parameters do not fit dft"),
         ("structs", DFT, "takes float32, which cannot hold complex128 values; pass --dtype complex64"),

@@ -68,14 +68,21 @@ def test_a_table_that_main_fills_is_asked_for(load):
     source = (
         f"long p = 1 << 20;\nlong reduce(long x) {{ return x % p; }}{PRODUCT}int main(void) {{ p = 257; }}"
     )
-    with pytest.raises(PolycheckError, match="It reads p, which only main sets; do that in --setup"):
+    with pytest.raises(PolycheckError, match="It seems to read p, which only main sets; do that in --setup"):
         notes_of(load("k.c:mul", {"k.c": source.replace("1 << 20", "1000")}), **M)
     assert symptoms(load("k.c:mul", {"k.c": source}, setup="p = mod"), M) == RIGHT
 
 
+def test_a_doubt_about_tables_does_not_hide_a_fault(load):
+    source = f"long p = 99;\nlong reduce(long x) {{ return x % p + 1; }}{PRODUCT}void set() {{ p = 257; }}"
+    with pytest.raises(PolycheckError, match="may simply be wrong; --setup ';'"):
+        notes_of(load("k.c:mul", {"k.c": source}), **M)
+    assert {"wrong"} in symptoms(load("k.c:mul", {"k.c": source}, setup=";"), M)
+
+
 def test_a_call_through_a_pointer_that_nothing_set_is_refused(load):
     source = f"long (*reduce)(long);\nvoid start(void) {{ reduce = __builtin_labs; }}{PRODUCT}"
-    with pytest.raises(PolycheckError, match="It reads reduce, which only start sets"):
+    with pytest.raises(PolycheckError, match="It seems to read reduce, which only start sets"):
         notes_of(load("k.c", {"k.c": source}, call="mul(a, n, b, m, out)"))
 
 

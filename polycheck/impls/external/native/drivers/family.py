@@ -62,7 +62,8 @@ class FamilyDriver(Driver):
             called = re.findall(r"\w+", code) or [function.declared_name]
             unset = tables.unset(self.project.outline, called, function.required * (not code))
             found += [
-                f"It reads {name}, which only {setter} sets; do that in --setup" for name, setter in unset
+                f"It seems to read {name}, which only {setter} sets; do that in --setup"
+                for name, setter in unset
             ]
         return found
 
