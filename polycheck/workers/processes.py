@@ -112,10 +112,14 @@ def stop(processes: Sequence[psutil.Process]) -> None:
     for process in processes:
         with suppress(psutil.Error):
             process.terminate()
+    await_end(processes)
+    kill(processes)
+
+
+def await_end(processes: Sequence[psutil.Process]) -> None:
     deadline = time.monotonic() + _GRACE_SECONDS
     while any(map(is_alive, processes)) and time.monotonic() < deadline:
         time.sleep(0.005)
-    kill(processes)
 
 
 def is_alive(process: psutil.Process) -> bool:

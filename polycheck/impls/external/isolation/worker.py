@@ -70,9 +70,10 @@ def main(lifeline: IO[bytes], scratch: str, control: int | bytes, supervisor: in
 
 
 def _kill_descendants() -> None:
-    from polycheck.workers.processes import descendants, kill  # Slow to import, and seldom needed.
+    from polycheck.workers.processes import await_end, descendants, kill  # Slow to import, and seldom needed.
 
-    kill(descendants(os.getpid()))
+    kill(below := descendants(os.getpid()))
+    await_end(below)  # A killed process lives on until it next gets a core.
 
 
 def _end_with(lifeline: IO[bytes]) -> None:

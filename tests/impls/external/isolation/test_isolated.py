@@ -181,7 +181,7 @@ def test_no_process_outlives_the_parent(number, tmp_path):
     script = """if True:
         import pathlib, subprocess
         from polycheck.impls.external.isolation.supervisor import Supervisor
-from polycheck.impls.external.python.function import FunctionKernel
+        from polycheck.impls.external.python.function import FunctionKernel
         from polycheck.impls.runner import Limits
         from polycheck.contract.options import build_contract
         import numpy as np
