@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from polycheck.base.errors import PolycheckError
+from polycheck.base.vectors import as_vector
 from polycheck.contract import Call, Contract
 from polycheck.contract.options import build_contract
 from polycheck.impls.external.native import fitting, trials
@@ -19,6 +20,7 @@ from polycheck.impls.external.native.readings import readings
 from polycheck.impls.runner import Mishap
 
 Ask = Callable[[Exchange], Reply | Mishap]
+_Scored = tuple[Plan, list[float] | None]
 _MOST_TRIED = 60
 _FAR_FETCHED = 5  # A reading that costs this much is trusted only if it is right.
 _MOST_HANGING = 6
@@ -79,17 +81,12 @@ def choose(
     best, evidence = first[0], None
     if not (best.reading.is_documented or (best.function.roles and len(first) == 1)):
         for plans in itertools.chain([first], offers):
-            hanging: set[tuple[str, ...]] = set()
-            for plan in plans:
-                if plan.reading.roles in hanging or len(hanging) >= _MOST_HANGING:
-                    continue
-                found = _scores(plan, forward, contract, _until_hung(ask, plan, hanging), evidence)
-                if evidence is None or sum(found) > sum(evidence) + 1e-9:
-                    best, evidence = plan, found
-                if min(evidence) == 1:
-                    break
+            best, evidence = _best_of(plans, forward, contract, ask, (best, evidence))
             if evidence and _is_plausible(evidence):
                 break  # A later overload that is right must not hide this one's fault.
+        if contract.op == "ntt" and min(evidence or [1]) < _CONVINCING:
+            from_one = _best_of(first, forward, contract, ask, (best, None), zero=contract.mod or 0)
+            best, evidence = from_one if min(from_one[1] or [0]) >= _CONVINCING else (best, evidence)
     elif best.function.roles and not forward:
         _require_setup(driver, best, contract, ask)
     notes = list(best.function.notes)
@@ -120,6 +117,22 @@ def choose(
     if not (best.reading.is_documented or best.function.roles):
         notes.append(f"{'the inverse is ' * bool(forward)}called as {best.function.name}{best.reading}")
     return Choice(best, (*notes, *(() if forward else _habits(best, contract, ask))))
+
+
+def _best_of(
+    plans: Sequence[Plan], forward: Plan | None, contract: Contract, ask: Ask, so_far: _Scored, zero: int = 0
+) -> _Scored:
+    best, evidence = so_far
+    hanging: set[tuple[str, ...]] = set()
+    for plan in plans:
+        if plan.reading.roles in hanging or len(hanging) >= _MOST_HANGING:
+            continue
+        found = _scores(plan, forward, contract, _until_hung(ask, plan, hanging), evidence, zero)
+        if evidence is None or sum(found) > sum(evidence) + 1e-9:
+            best, evidence = plan, found
+        if min(evidence) == 1:
+            break
+    return best, evidence
 
 
 def _require_setup(driver: Driver, plan: Plan, contract: Contract, ask: Ask) -> None:
@@ -196,9 +209,13 @@ def _answer(plan: Plan, call: Call, ask: Ask, dirty: bool = False) -> Any:
 
 
 def _scores(
-    plan: Plan, forward: Plan | None, contract: Contract, ask: Ask, best: list[float] | None
+    plan: Plan, forward: Plan | None, contract: Contract, ask: Ask, best: list[float] | None, zero: int = 0
 ) -> list[float]:
+    """`zero` is how a transform is given that residue. Some take only 1 to M."""
+
     def run(call: Call) -> Any:
+        if zero:
+            call = replace(call, args=(as_vector([value or zero for value in call.args[0].tolist()]),))
         return _answer(plan if call.inverse or not forward else forward, call, ask)
 
     if forward:

@@ -246,6 +246,13 @@ class FunctionRunner(Runner):
             is_alone = not (kernel.inverse_driver or kernel.driver.target.inverse)
             wants_flag = is_alone and contract.signature.is_transform and kernel.under([contract]).has_inverse
             offers = choosing.candidates(driver, contract, inverse, wants_flag)
+            # A small field has too few roots to tell readings apart, so what another settled is tried first.
+            settled = [
+                choice.plan.reading
+                for (other, back), choice in kernel.choices.items()
+                if (other.op, back) == ("ntt", inverse) and (other.mod or 0) > (contract.mod or 0) > 0
+            ][:1]
+            offers = (sorted(plans, key=lambda plan: plan.reading not in settled) for plans in offers)
             forward = self.choice(contract, False).plan if inverse else None
             known = kernel.choices[contract, inverse] = choosing.choose(
                 driver, offers, contract, self.trial, forward
