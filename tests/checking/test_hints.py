@@ -8,6 +8,7 @@ import scipy.linalg
 import scipy.signal
 
 import polycheck
+from polycheck.impls.selection import as_flags
 from tests.faults import algebra
 
 P, Q = 998244353, 12289
@@ -89,6 +90,30 @@ def by_recurrence(x):
     return x[:, 0]
 
 
+def newton(xs, ys, k):
+    xs, ys, value = np.array(xs), np.array(ys), 0.0
+    for step in range(1, len(xs)):
+        ys[step:] = (ys[step:] - ys[step - 1 : -1]) / (xs[step:] - xs[:-step])
+    for x, difference in zip(xs[::-1], ys[::-1], strict=True):
+        value = value * (k - x) + difference
+    return value
+
+
+def sums_before_halving(x):
+    """In 16 bits, so it needs a guard bit."""
+    x = x.astype(float).view(complex)[None, :]
+    while (half := len(x)) < x.size:
+        even, odd = np.split(x, 2, axis=1)
+        odd = odd * np.exp(-1j * np.pi * np.arange(half) / half)[:, None]
+        sums = np.rint(np.ascontiguousarray(np.vstack([even + odd, even - odd])).view(float))
+        x = (sums.astype(int).astype(np.int16) / 2).view(complex)
+    return np.rint(x.view(float).ravel()).astype(np.int16)
+
+
+def transform(x):
+    return at(x, powers(len(x)))
+
+
 HINTS = [
     (lambda a, b: product(a, b) % P, {"range": "0:1e6"}, f"--mod {P}"),
     (lambda a, b: product(a, b) % P, {"mod": "1e9+7"}, f"--mod {P}"),
@@ -148,6 +173,27 @@ def test_a_hint_is_given_and_it_works(function, options, flags):
     assert check(function, options | typed).verdict == "pass"
 
 
+Q15 = {"op": "dft", "dtype": "q15", "max_len": 4}
+FLOAT_NODES = {"op": "lagrange", "dtype": "float64"}
+CONCESSIONS = [
+    (lambda x: [y + Q * (y < 3) for y in transform(x)], N | {"max_len": 4}, {"unreduced": True}),
+    (lambda x: [y or Q for y in transform([v or 1 for v in x])], N | {"max_len": 4},
+     {"range": (1, Q), "output_range": (1, Q)}),
+    (sums_before_halving, Q15, {"range": (-16383, 16383)}),
+    (newton, FLOAT_NODES | {"max_len": 12}, {"tolerance": 1e-12}),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("function", "options", "flags"), CONCESSIONS, ids=lambda it: getattr(it, "__name__", "")
+)
+def test_a_weaker_contract_is_hinted_with_its_proviso(function, options, flags):
+    report = check(function, options)
+    assert hint_of(report).startswith(f"with `{as_flags(flags)}` it passes"), str(report)
+    assert "this is a fault unless" in hint_of(report)
+    assert "Cause:  unreduced residue" in str(report) or "unreduced" not in flags
+
+
 @pytest.mark.parametrize(
     ("function", "options"),
     [
@@ -163,11 +209,16 @@ def test_a_hint_is_given_and_it_works(function, options, flags):
         (lambda x: np.fft.fft(x) * (len(x) % 4 != 2), {"op": "dft", "lengths": "any"}),
         (lambda x: np.fft.fft(x) * (1 + 1e-8 * (len(x) % 3 == 0)), {"op": "dft", "lengths": "any"}),
         (lambda a: algebra.sqrt(a) if a[0] < 100 else None, M | {"op": "series-sqrt"}),
+        (lambda x: [y or Q * any(x) for y in transform(x)], N | {"max_len": 4}),
+        (lambda a, b: [c + P * (c < 3) for c in product(a, b) % P], M | {"max_len": 4}),
+        (sums_before_halving, Q15 | {"range": "-20000:20000"}),
+        (lambda xs, ys, k: newton(xs, ys, k) * (1 + 1e-10), FLOAT_NODES | {"max_len": 4}),
     ],
     ids=[
         "the flag was given", "another root", "an overflow", "it still fails", "the modulus for 0",
         "small moduli",
         "one length", "one term", "half the shapes", "a class of lengths", "one radix", "large constants",
+        "a transform's modulus for 0", "a product seldom unreduced", "a stated range", "inexact on few nodes",
     ],
 )  # fmt: skip
 def test_no_hint_talks_a_fault_away(function, options):
@@ -249,3 +300,15 @@ def test_the_check_goes_on_under_the_hinted_contract(longest, outcome, faults):
 def test_the_search_for_a_hint_ends_when_its_work_is_spent(monkeypatch):
     monkeypatch.setattr("polycheck.checking.hints.search._BUDGET", 3)
     assert hint_of(check(seldom_unreduced, N)) is None
+
+
+@pytest.mark.compiles
+def test_a_program_that_is_right_in_no_layout_is_told_what_it_was_given(folder):
+    (folder / "k.c").write_text(
+        '#include <stdio.h>\nint main() { getchar(); puts("4 2 4 2 4 2 4 2 4 2 4"); }'
+    )
+    options = {"op": "convolve", "max_len": 2}
+    hint = hint_of(check("k.c", options))
+    assert hint.startswith("the way of calling may be the trouble")
+    assert re.search(r"text such as `2 2 / \d \d / \d \d`.* see --io$", hint)
+    assert hint_of(check("k.c", options | {"io": "lengths"})) is None

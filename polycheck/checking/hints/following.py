@@ -12,6 +12,7 @@ from polycheck.checking.ration import SPARED
 from polycheck.checking.results import Result
 from polycheck.failures.failure import Failure
 from polycheck.impls.builtin.parts.base import Builtin
+from polycheck.impls.external.programs.program import ProgramKernel
 from polycheck.impls.selection import as_flags
 from polycheck.properties.live import COSTLY
 from polycheck.workers.executor import Workers
@@ -25,6 +26,7 @@ _SAYS_THE_SAME: dict[str | None, str] = {
     "missing-scale": "--round-trip-scale n",
     "short-padding": "--wrap cyclic",
 }
+_OF_MISREAD_INPUT = (None, "memory-error", "edge-length", "zero-handling", "size-limit", "nondeterminism")
 _MOST_HINTS = 3
 
 
@@ -57,30 +59,45 @@ def _run(
 
     def on_first_failure(failure: Failure, is_explained: bool) -> Failure:
         nonlocal hint
-        if is_explained and earlier is not None and failure.smallest and _may_be_hinted(task, failure):
-            announce(failure, False)  # What was seen need not wait for the search.
-            hint = hint_for(task, failure.smallest, earlier)
-            failure = _with_hint(failure, hint.sentence) if hint else failure
+        if is_explained and earlier is not None and failure.smallest and _may_be_hinted(task):
+            if _is_repeatable(failure):
+                announce(failure, False)  # What was seen need not wait for the search.
+                hint = hint_for(task, failure.smallest, earlier)
+            hint = hint or _misread(task, failure)
+            failure = _with_hint(failure, hint) if hint else failure
         announce(failure, is_explained)
         return failure
 
     return run_task(task, workers, on_first_failure), hint
 
 
-def _may_be_hinted(task: Task, failure: Failure) -> bool:
+def _may_be_hinted(task: Task) -> bool:
     """A baseline keeps the causes."""
-    if isinstance(task.kernel, Builtin) or task.kernel.stated is None or task.settings.survey:
-        return False
+    return not (isinstance(task.kernel, Builtin) or task.kernel.stated is None or task.settings.survey)
+
+
+def _is_repeatable(failure: Failure) -> bool:
     calls = failure.smallest.calls if failure.smallest else ()
     return len(calls) == 1 and not calls[0].manner and failure.symptom not in (*COSTLY, "clobbered")
 
 
-def _with_hint(failure: Failure, hint: str) -> Failure:
-    """An access out of bounds stays worth knowing of, and so does what goes wrong outside a range."""
-    is_kept = failure.cause == "memory-error" or "--range" in hint
-    if is_kept or hint.startswith(f"with `{_SAYS_THE_SAME.get(failure.cause)}`"):
-        return replace(failure, hint=hint)
-    return replace(failure, hint=hint, cause=None, evidence=None, fix=None)
+def _misread(task: Task, failure: Failure) -> Hint | None:
+    """A cause that was read off a wrong answer's values shows that the input was understood."""
+    is_understood = failure.symptom == "wrong" and failure.cause not in _OF_MISREAD_INPUT
+    if is_understood or not isinstance(task.kernel, ProgramKernel) or not failure.smallest:
+        return None
+    doubt = task.kernel.doubt(failure.smallest.contract, task.settings.limits)
+    return Hint(doubt) if doubt else None
+
+
+def _with_hint(failure: Failure, hint: Hint) -> Failure:
+    """An access out of bounds stays worth knowing of, and so does what a weaker contract lets pass."""
+    concedes = bool(hint.provisos) or "range" in hint.flags
+    failure = replace(failure, hint=str(hint), hint_concedes=concedes)
+    says_the_same = hint.sentence.startswith(f"with `{_SAYS_THE_SAME.get(failure.cause)}`")
+    if concedes or says_the_same or failure.cause == "memory-error":
+        return failure
+    return replace(failure, cause=None, evidence=None, fix=None)
 
 
 def _joined(result: Result, further: Result, flags: str) -> Result:

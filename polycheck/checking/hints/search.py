@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from polycheck.base.errors import PolycheckError
 from polycheck.base.notation import format_number
 from polycheck.checking.engine import Task, run_task
+from polycheck.checking.hints.concessions import CONCESSIONS, Complaint
 from polycheck.checking.hints.readings import (
     HINTED_MODES,
     ORDINARY,
@@ -39,6 +40,11 @@ class Hint:
     sentence: str
     flags: Flags = field(default_factory=dict)
     kernel: Kernel | None = None  # Held to those flags, if some of the check is still to be done.
+    provisos: tuple[str, ...] = ()  # Of the concessions among its flags.
+
+    def __str__(self) -> str:
+        unless = " and ".join(dict.fromkeys(self.provisos))
+        return self.sentence + f". That asks less of it: this is a fault unless {unless}" * bool(unless)
 
 
 def hint_for(task: Task, witness: Witness, earlier: Flags) -> Hint | None:
@@ -54,6 +60,8 @@ class _Search(Behaviour):
     def hint(self) -> Hint | None:
         if self._prober.passes(self.failing, self._contract):
             return None  # It fails by chance, or after other calls.
+        if hint := self._conceded(is_telling=True):
+            return hint
         for recognition in [{}] if self.earlier else self._recognitions():
             for reading in self._readings(recognition):
                 if self._prober.is_spent:
@@ -61,7 +69,34 @@ class _Search(Behaviour):
                 with suppress(PolycheckError):
                     if hint := self._tried({**recognition, **reading}):
                         return hint
-        return self._stranger() if self.is_ordinarily_wrong else None
+        return self._conceded(is_telling=False) or (self._stranger() if self.is_ordinarily_wrong else None)
+
+    def _conceded(self, is_telling: bool) -> Hint | None:
+        """The least concession that mends the failure, and then whatever the next failure calls for."""
+        longest = self._task.kernel.contracts_for(self._contract.op)[0].max_len
+        fitted = replace(self._contract, max_len=longest) if self._contract.mod is None else self._contract
+        complaint = Complaint(self._prober, fitted, self.failing, self.earlier)
+        given = self._stated.keys() - self.earlier.keys()
+        offers = (
+            (flags, concession.proviso)
+            for concession in CONCESSIONS
+            if concession.is_telling == is_telling
+            for flags in concession.choices(complaint)
+        )
+        with suppress(PolycheckError):
+            for flags, proviso in offers:
+                if not flags.keys() & given and (kernel := self._held(flags)):
+                    failing = self._first_failure(kernel)
+                    hint = self._beyond(flags, kernel, failing) if failing else self._hint(flags, kernel)
+                    return hint and replace(hint, provisos=(proviso, *hint.provisos))
+        return None
+
+    def _beyond(self, flags: Flags, kernel: Kernel, failing: Call) -> Hint | None:
+        """For a failure that remains under these flags."""
+        contract = next((c for c in kernel.contracts if c.mod == failing.mod), kernel.contracts[0])
+        fitted = self._prober.fitted(capped_contract(contract, failing.length))
+        task = replace(self._task, kernel=kernel)
+        return _Search(task, fitted, failing, self._prober, {**self.earlier, **flags}).hint()
 
     def _recognitions(self) -> Iterator[Flags]:
         """Nothing; then what would have been inferred, if that differs from what was stated."""
@@ -139,9 +174,7 @@ class _Search(Behaviour):
             return self._hint(flags, kernel)
         has_got_further = again is None or self.is_ordinarily_wrong
         if has_got_further and len(self.earlier) + len(flags) < _MOST_FLAGS:
-            further = self._prober.fitted(capped_contract(replace(contract, mod=failing.mod), failing.length))
-            task = replace(self._task, kernel=kernel)
-            return _Search(task, further, failing, self._prober, {**self.earlier, **flags}).hint()
+            return self._beyond(flags, kernel, failing)
         return self._with_lengths(flags, fitted, failing)
 
     def _with_lengths(self, flags: Flags, fitted: Contract, failing: Call) -> Hint | None:

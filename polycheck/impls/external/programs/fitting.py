@@ -17,7 +17,7 @@ Trial = Callable[[Call, bytes, float], Run]
 _FIRST_PATIENCE = 0.15
 _MORE_PATIENCE = 1.0
 _RETRIED = 2
-_PLAUSIBLE = 2.0  # The score of an answer that is right in good part.
+PLAUSIBLE = 2.0  # The score of an answer that is right in good part.
 _NEARLY_RIGHT = 3.2  # The right length, and most of the values: no misread input gives that.
 _FINALISTS = 4
 
@@ -98,7 +98,7 @@ class Fitter:
                     return framed
                 by_chance = by_chance or framed
             nearest = max(nearest, score)
-        if nearest > _PLAUSIBLE:
+        if nearest > PLAUSIBLE:
             return by_chance
         # It may have been cut short while it built its tables, and not for want of input.
         cut = [

@@ -1,11 +1,13 @@
 """A judge-style program as a kernel: a case on stdin, the answer on stdout."""
 
 import itertools
+import textwrap
 from collections.abc import Hashable, Iterator
 
 from polycheck.base.errors import PolycheckError
-from polycheck.contract import DEFAULT_MOD, SIGNATURES, Contract, build_contract
+from polycheck.contract import DEFAULT_MOD, SIGNATURES, Contract, build_contract, expand_options
 from polycheck.impls.external.paired import NativeKernel
+from polycheck.impls.external.programs.fitting import PLAUSIBLE
 from polycheck.impls.external.programs.launching import (
     Launch,
     launch_command,
@@ -13,7 +15,8 @@ from polycheck.impls.external.programs.launching import (
     launch_source,
 )
 from polycheck.impls.external.programs.layout_table import Layout, layout_named, likely_layouts
-from polycheck.impls.external.programs.probes import model_call
+from polycheck.impls.external.programs.layouts import input_text
+from polycheck.impls.external.programs.probes import model_call, probes_like
 from polycheck.impls.external.programs.running import Habits, ProgramRunner
 from polycheck.impls.external.programs.silence import SilentProgramError
 from polycheck.impls.kernel import Kernel
@@ -21,6 +24,8 @@ from polycheck.impls.runner import Limits, Runner
 from polycheck.impls.target import Target
 
 __all__ = ["Launch", "ProgramKernel", "launch_command", "launch_executable", "launch_source"]
+
+_SMALL_CALL_SECONDS = 2.0
 
 
 class ProgramKernel(NativeKernel):
@@ -43,6 +48,27 @@ class ProgramKernel(NativeKernel):
                 found = (c.op for c, layouts in _guesses(target.io) if runner.answers(c, layouts))
                 self._likely_ops.append(tuple(itertools.islice(found, 1)))
         return self._likely_ops[0]
+
+    def doubt(self, contract: Contract, limits: Limits) -> str | None:
+        """What to say of a program that is far from right in the layout that came nearest."""
+        target = self.target or self._given
+        if target.io is not None:
+            return None
+        probes = probes_like(model_call(contract), contract)[:3]
+        with ProgramRunner(target, self._launch(), [contract], limits, self._learnt) as runner:
+            for probe in probes:
+                outcome = runner.run(probe.call, min(limits.timeout, _SMALL_CALL_SECONDS))
+                if not outcome.mishap and probe.score(outcome.value) > PLAUSIBLE:
+                    return None
+            layout = runner.habits_for(probes[0].call).layout
+        lines = " / ".join(input_text(probes[1].call, layout).decode().splitlines())
+        is_op_open = "op" not in expand_options(self.stated or {})
+        others = ", nor as another operation in the usual ones" * (is_op_open and not self.likely_ops)
+        return (
+            f"the way of calling may be the trouble: as {contract.op} it gave no right answer in any text "
+            f"layout that was tried{others}. It is given text such as `{textwrap.shorten(lines, 80)}`, where "
+            f"/ is a line break. If it reads something else, see {'--op and ' * is_op_open}--io"
+        )
 
     def _open_forward(self, limits: Limits) -> Runner:
         target = self.target or self._given

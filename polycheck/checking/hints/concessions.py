@@ -1,0 +1,108 @@
+"""Weaker contracts. A kernel may have been written to one, but a faulty kernel passes them too.
+
+So the cause stays, and the hint says what the user would have to know.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from polycheck.base.vectors import as_vector
+from polycheck.checking.hints.readings import ORDINARY, Flags
+from polycheck.checking.inference.probing import Prober, sample
+from polycheck.contract import Call, Contract
+from polycheck.properties.judging.fixed_point import full_scale
+from polycheck.properties.judging.tolerances import unit_roundoff
+from polycheck.properties.operations import OPERATIONS
+
+_LEAST_RANGE = 15  # In fixed point. Less would be lost in the rounding that is allowed.
+_FEW_NODES = 3
+
+
+@dataclass(frozen=True)
+class Complaint:
+    """A call that fails under a contract. `earlier` are the flags that have been hinted so far."""
+
+    prober: Prober
+    contract: Contract
+    call: Call
+    earlier: Flags
+
+
+@dataclass(frozen=True)
+class Concession:
+    choices: Callable[[Complaint], Iterator[Flags]]  # Each mends the call or rules it out. The least first.
+    proviso: str  # Follows "it is a fault unless".
+    is_telling: bool = False  # Its signs are so plain that it is tried before any other hint.
+
+
+def _from_one(it: Complaint) -> Iterator[Flags]:
+    """Residues that run from 1 to M, in and out. A kernel that merely lets an M slip keeps zeros as 0."""
+    mod = it.contract.mod
+    if mod is None or not it.contract.signature.is_transform or it.contract.range != (0, mod - 1):
+        return
+    plain = sample(it.contract, ORDINARY[0])
+    answer = it.prober.answer(replace(plain, args=(as_vector([mod] * plain.length),)), it.contract)
+    zeros = it.prober.answer(replace(plain, args=(as_vector([0] * plain.length),)), it.contract)
+    if np.array_equal(answer, [mod] * plain.length) and np.any(zeros):
+        yield {"range": (1, mod), "output_range": (1, mod)}
+
+
+def _seldom_reduced(it: Complaint) -> Iterator[Flags]:
+    """Only a transform's outputs go on to other arithmetic. M for 0, and nothing else, is the usual slip."""
+    contract, mod = it.contract, it.contract.mod
+    if mod is None or not contract.signature.is_transform or contract.unreduced:
+        return
+    if not it.prober.passes(it.call, replace(contract, unreduced=True)):
+        return
+    families = OPERATIONS[contract.op].families(contract)
+    others = (sample(contract, ORDINARY[0], family=name, inverse=it.call.inverse) for name in families)
+    for call in (it.call, *filter(contract.admits, others)):
+        answer = it.prober.answer(call, contract)
+        if isinstance(answer, np.ndarray) and any(not 0 <= value.real <= mod for value in answer.tolist()):
+            yield {"unreduced": True}
+            return
+
+
+def _headroom(it: Complaint) -> Iterator[Flags]:
+    """A guard bit, two, or one for each stage. An overflow is far from what a quieter input foretells."""
+    contract, call = it.contract, it.call
+    if contract.domain != "fixed" or not contract.signature.is_transform:
+        return
+    top, (x,) = full_scale(contract), call.args
+    peak, loud = max(np.abs(x.real).max(), np.abs(x.imag).max()), it.prober.answer(call, contract)
+    longest = contract.max_len**contract.dims
+    for limit in (top // 2 - 1, top // 4 - 1, top // (2 << (longest - 1).bit_length()) - 1):
+        if loud is None or not _LEAST_RANGE <= limit < peak:
+            continue
+        quiet = replace(call, args=(np.round(x * (limit / peak)).astype(x.dtype),))
+        attempt = it.prober.attempt(quiet, contract)
+        if not attempt.symptom and np.abs(attempt.outcome.value * (peak / limit) - loud).max() > top / 16:
+            yield {"inverse_range" if call.inverse else "range": (-limit, limit)}
+
+
+def _less_stable(it: Complaint) -> Iterator[Flags]:
+    """Newton's form loses digits as nodes are added. A kernel that is inexact on a few has another fault."""
+    contract = it.contract
+    if contract.domain != "float" or contract.signature.kind != "interpolation":
+        return
+    strict = replace(contract, tolerance=None)
+    few = (sample(strict, _FEW_NODES, family="uniform", variant=turn) for turn in range(4))
+    if not all(it.prober.passes(call, strict) for call in few):
+        return
+    is_single = unit_roundoff(contract) > 2**-30
+    for tolerance in (1e-4, 1e-3) if is_single else (1e-12, 1e-9, 1e-6):
+        if it.prober.passes(it.call, replace(contract, tolerance=tolerance)):
+            yield {"tolerance": tolerance}
+    # Its divided differences also overflow, on many nodes that lie close together.
+    if "tolerance" in it.earlier and it.call.length > 4:
+        yield {"max_len": 1 << (it.call.length - 1).bit_length() - 1}
+
+
+CONCESSIONS = (
+    Concession(_from_one, "its callers write 0 as the modulus", is_telling=True),
+    Concession(_seldom_reduced, "its callers expect unreduced outputs"),
+    Concession(_headroom, "its callers leave that much headroom"),
+    Concession(_less_stable, "a less stable method, such as Newton's form, will do"),
+)
