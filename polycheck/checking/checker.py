@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from polycheck.checking.faults import Faults
@@ -31,6 +31,7 @@ _LAGRANGE_BOUND = (
 _MOST_FRESH_RUNS = 100  # To see past leaked state. Without fork, each is a new interpreter.
 _VARIED = {"batch": "axes", "axes-reversed": "axes", "threads": "threads"}  # By manner; any other is a view.
 _REPORT_SECONDS = 0.5
+_GROUP_VALUES = 2**15
 
 OnFailure = Callable[[Failure, bool], Failure]  # Given whether the failure has been explained yet.
 
@@ -115,9 +116,12 @@ class Checker:
             if attempt.symptom:
                 self._failed(attempt, case, spoiled[0].fault if spoiled else None)
 
-    def test_each(self, cases: Iterable[tuple[Case, Call]], contract: Contract) -> None:
-        for case, call in cases:
-            self.test(call, contract, case)
+    def test_each(self, cases: Iterable[tuple[Case | None, Call]], contract: Contract) -> None:
+        for group in _groups(cases):
+            if len(group) > 1 and self.is_unhindered:
+                self.live.expect([call for _, call in group])
+            for case, call in group:
+                self.test(call, contract, case)
 
     def count(self, attempt: Attempt, case: Case | None) -> None:
         self.cases += not attempt.is_vacuous
@@ -308,6 +312,19 @@ class Checker:
         self.pending = finding
         if not self.failures:
             self.on_first_failure(self.failure_from(finding), False)
+
+
+def _groups(cases: Iterable[tuple[Case | None, Call]]) -> Iterator[list[tuple[Case | None, Call]]]:
+    """Small cases cost far less if many are made, then run, and then judged."""
+    group: list[tuple[Case | None, Call]] = []
+    volume = 0
+    for item in cases:
+        group.append(item)
+        volume += item[1].volume
+        if volume >= _GROUP_VALUES:
+            yield group
+            group, volume = [], 0
+    yield group
 
 
 def _asks_for(contract: Contract, call: Call) -> bool:

@@ -1,6 +1,7 @@
 """How calls reach a kernel, and what comes back."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from types import TracebackType
 from typing import Any, Literal, Self
@@ -64,6 +65,9 @@ class Runner(ABC):
     @abstractmethod
     def run(self, call: Call, timeout: float | None = None) -> Outcome:
         """Never raises for what the kernel does, only PolycheckError for what the user got wrong."""
+
+    def expect(self, calls: Sequence[Call]) -> None:  # noqa: B027
+        """These will be run next, in order. A runner that keeps no state may make them at once."""
 
     def restart(self) -> None:  # noqa: B027
         """Make the next call the kernel's first, if `can_restart`."""

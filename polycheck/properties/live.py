@@ -99,6 +99,9 @@ class LiveKernel(Runner):
             return self.run(call, timeout) if call.aliased else outcome
         return outcome
 
+    def expect(self, calls: Sequence[Call]) -> None:
+        self._runner.expect(calls)
+
     def attempt(self, call: Call, contract: Contract, timeout: float | None = None) -> Attempt:
         return judged(call, contract, self.run(call, timeout))
 

@@ -20,17 +20,19 @@ from polycheck.base.collecting import collect_seldom
 from polycheck.base.errors import PolycheckError
 from polycheck.workers import processes
 from polycheck.workers.backlog import Backlog
+from polycheck.workers.forking import Fork, own_copy
 from polycheck.workers.tasks import Listener, pack, perform_packed, unpack
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 
-_Process: TypeAlias = "subprocess.Popen[bytes]"
+_Process: TypeAlias = "subprocess.Popen[bytes] | Fork"
+_Started: TypeAlias = tuple[_Process, IO[bytes], bytes]  # With its replies, and what it must read first.
 _Event: TypeAlias = tuple[int, str, Any]  # A task's ticket, what happened, and its content.
 
 
 class Pool(Backlog[Any, Any]):
     def __init__(self, jobs: int, function: bytes, on_progress: Listener | None) -> None:
-        self._function, self._on_progress = function, on_progress
+        self._on_progress = on_progress
         self._tickets = itertools.count()
         self._waiting: dict[int, bytes] = {}
         self._changed = threading.Condition()
@@ -40,8 +42,9 @@ class Pool(Backlog[Any, Any]):
         self._feeders: list[threading.Thread] = []
         try:
             for _ in range(jobs):
-                self._members.append(processes.start_python(os.environ | _ONE_THREAD, stdout=subprocess.PIPE))
-                feeder = threading.Thread(target=self._feed, args=(self._members[-1],), daemon=True)
+                started = _forked(function) or _spawned(function)
+                self._members.append(started[0])
+                feeder = threading.Thread(target=self._feed, args=started, daemon=True)
                 feeder.start()
                 self._feeders.append(feeder)
         except BaseException:
@@ -89,7 +92,7 @@ class Pool(Backlog[Any, Any]):
             feeder.join(1)
         for process in self._members:
             with suppress(OSError):
-                _pipes(process)[0].close()
+                _requests(process).close()
 
     def _next(self) -> tuple[int, bytes] | None:
         with self._changed:
@@ -99,11 +102,11 @@ class Pool(Backlog[Any, Any]):
             ticket = next(iter(self._waiting))
             return ticket, self._waiting.pop(ticket)
 
-    def _feed(self, process: _Process) -> None:
-        requests, replies = _pipes(process)
+    def _feed(self, process: _Process, replies: IO[bytes], greeting: bytes) -> None:
+        requests = _requests(process)
         with replies:
             try:
-                requests.write(processes.first_call(_serve, self._function))
+                requests.write(greeting)
                 for ticket, task in iter(self._next, None):
                     _send(requests, task)
                     what = None
@@ -117,9 +120,29 @@ class Pool(Backlog[Any, Any]):
                 self._events.put((-1, "died", process.wait()))
 
 
-def _pipes(process: _Process) -> tuple[IO[bytes], IO[bytes]]:
-    assert process.stdin and process.stdout
-    return process.stdin, process.stdout
+def _spawned(function: bytes) -> _Started:
+    process = processes.start_python(os.environ | _ONE_THREAD, stdout=subprocess.PIPE)
+    assert process.stdout
+    return process, process.stdout, processes.first_call(functools.partial(_serve, function))
+
+
+def _forked(function: bytes) -> _Started | None:
+    if not (server := own_copy()):
+        return None
+    near, far = os.pipe()
+    try:
+        fork = Fork(server, functools.partial(_serve, function), [far], os.environ | _ONE_THREAD)
+    except (OSError, EOFError):
+        os.close(near)
+        return None
+    finally:
+        os.close(far)
+    return fork, os.fdopen(near, "rb"), b""
+
+
+def _requests(process: _Process) -> IO[bytes]:
+    assert process.stdin
+    return process.stdin
 
 
 def _send(pipe: IO[bytes], message: object) -> None:
@@ -127,9 +150,9 @@ def _send(pipe: IO[bytes], message: object) -> None:
     pipe.flush()
 
 
-def _serve(requests: IO[bytes], function: bytes) -> None:
+def _serve(function: bytes, requests: IO[bytes], descriptor: int | None = None) -> None:
     collect_seldom()
-    replies = os.fdopen(os.dup(1), "wb")
+    replies = os.fdopen(descriptor or os.dup(1), "wb")
     os.dup2(2, 1)  # What a task prints must not mix with the replies.
     tasks: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_read_until_orphaned, args=(requests, tasks), daemon=True).start()

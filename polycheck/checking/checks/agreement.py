@@ -36,7 +36,7 @@ def _parts(checker: Checker, contract: Contract, effort: Effort) -> list[Part]:
     volume = sum(size for _, size in large) * OPERATIONS[contract.op].weight(contract)
     if is_stateless(checker):
         parts += map(_part, _stretches(rest, _STRETCHES, _CALL))
-        parts.append(Part(_drawn, True, 4 * effort.examples))
+        parts.append(Part(_drawn, True, 4 * effort.examples, is_drawn=True))
     elif checker.live.can_restart and volume >= _WORTH_DIVIDING:
         # One life still sees every size in turn and then small ones, as tables that grow need.
         spine = {item[1].bit_length(): item for item in large}
@@ -82,9 +82,9 @@ def _directed(
 
 
 def _drawn(checker: Checker, contract: Contract, effort: Effort) -> None:
-    for recipe in drawn_calls(contract, effort.drawn_length, 4 * effort.examples, checker.settings.seed):
-        if contract.admits(call := call_of(recipe, contract)):
-            checker.test(call, contract)
+    recipes = drawn_calls(contract, effort.drawn_length, 4 * effort.examples, checker.settings.seed)
+    calls = (call_of(recipe, contract) for recipe in recipes)
+    checker.test_each(((None, call) for call in calls if contract.admits(call)), contract)
 
 
 def _stored_first(checker: Checker, contract: Contract, effort: Effort) -> None:

@@ -22,6 +22,7 @@ class Part:
     calls: int = 0  # About how many, with how many values in all, and how many in the largest.
     volume: int = 0
     largest: int = 0
+    is_drawn: bool = False  # By Hypothesis, which is slow to import.
 
 
 @dataclass(frozen=True)

@@ -107,7 +107,8 @@ def _check_of(op: str, law: Law) -> Check:
         return contract.op == op and law.applies(kernel, contract)
 
     def parts(checker: Checker, contract: Contract, effort: Effort) -> list[Part]:
-        return [Part(functools.partial(run_law, law), is_stateless(checker), _CALLS * effort.examples)]
+        run = functools.partial(run_law, law)
+        return [Part(run, is_stateless(checker), _CALLS * effort.examples, is_drawn=True)]
 
     return Check(law.name, applies=applies, rank=10, parts=parts)
 

@@ -80,7 +80,10 @@ class Crew:
             helpers = replace(workers, jobs=min(workers.jobs - 1, round(seconds / _WORTH_STARTING * 2)))
             self._backlog = helpers.backlog(Understudy(checker.kernel, self._settings, stays=True))
         if not self._tickets:
-            self._tickets = {self._backlog.submit(job): job for job in self._ahead if job not in self._done}
+            # Workers begin with the drawn parts, so this process goes on in turn, and needs no Hypothesis.
+            jobs = sorted(self._ahead, key=lambda job: not job.part.is_drawn)
+            tickets = {job: self._backlog.submit(job) for job in jobs if job not in self._done}
+            self._tickets = {tickets[job]: job for job in self._ahead if job in tickets}
 
     def _advance(self, wanted: Job) -> None:
         assert self._backlog

@@ -65,7 +65,7 @@ class _Rehearsal(Checker):
         self.trouble = Trouble(attempt.complaint)
         raise Stop
 
-    def test_each(self, cases: Iterable[tuple[Case, Call]], contract: Contract) -> None:
+    def test_each(self, cases: Iterable[tuple[Case | None, Call]], contract: Contract) -> None:
         """While the kernel runs, a thread judges the answer before and makes the input after."""
         if not self.overlaps:
             super().test_each(cases, contract)
@@ -73,7 +73,7 @@ class _Rehearsal(Checker):
         source = iter(cases)
         with ThreadPoolExecutor(1) as thread:
             coming = thread.submit(lambda: next(source, None))
-            judging: list[tuple[Future[Attempt], Case]] = []
+            judging: list[tuple[Future[Attempt], Case | None]] = []
             while made := coming.result():
                 coming = thread.submit(lambda: next(source, None))
                 case, call = made
@@ -84,7 +84,7 @@ class _Rehearsal(Checker):
             for waiting in judging:
                 self._settle(*waiting)
 
-    def _settle(self, judging: Future[Attempt], case: Case) -> None:
+    def _settle(self, judging: Future[Attempt], case: Case | None) -> None:
         self.count(attempt := judging.result(), case)
         if attempt.symptom:
             self.fault(attempt, ())

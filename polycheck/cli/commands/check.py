@@ -1,7 +1,7 @@
 """`polycheck check`."""
 
 import re
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -106,6 +106,7 @@ def command(
     from polycheck.reports.baseline.records import load_baseline
     from polycheck.reports.baseline.store import require_same_cases
     from polycheck.reports.check_text import report_text
+    from polycheck.workers.forking import forking_from_here
 
     if case_file and (baseline or save_baseline):
         raise click.UsageError("--case checks one input, and does not go with a baseline")
@@ -118,7 +119,8 @@ def command(
     kernels = load_kernels(targets, target_options, contract_options, partial(with_inferred, limits=limits))
     kernels = [kernel.but(lists_lines=True) if coverage else kernel for kernel in kernels]
     settings = Settings(effort, seed, limits, out)
-    with _Screen(to_stderr=STDOUT in (json_file, junit_file)) as screen:
+    forking = forking_from_here() if workers.jobs > 1 and not workers.scheduler else nullcontext()
+    with forking, _Screen(to_stderr=STDOUT in (json_file, junit_file)) as screen:
         if case_file:
             report = check_case(kernels, case_file, settings, workers, screen.show)
         else:

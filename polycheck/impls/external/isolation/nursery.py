@@ -7,22 +7,19 @@ each load takes a few milliseconds, where a new interpreter takes a fifth of a s
 import gc
 import importlib
 import os
-import pickle
 import re
-import select
-import signal
 import socket
-import struct
 import subprocess
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, NoReturn
 
 from polycheck.base.errors import PolycheckError
+from polycheck.workers.forking import Fork, serve
 
-_NUMBER = struct.Struct("q")
 # None may import numpy.random, or every worker would get the same seed.
 _WARMED = ("isolation.worker", "isolation.relay", "python.importing")
 # Variables that a process reads as it starts or imports NumPy. Any other can be set after the fork.
@@ -50,12 +47,13 @@ def warm_workers() -> Iterator[None]:
             _open.pop().close()
 
 
-def forked_keeper(scratch: Path, log: IO[bytes], control: socket.socket) -> "Keeper | None":
+def forked_keeper(scratch: Path, log: IO[bytes], control: socket.socket) -> Fork | None:
     """None if a new interpreter is needed."""
     if not _is_warm():
         return None
     try:
-        return Keeper(_open[-1].requests, scratch, log, control)
+        descriptors = log.fileno(), control.fileno()
+        return Fork(_open[-1].requests, partial(_keep, str(scratch)), descriptors, worker_environment({}))
     except (OSError, EOFError):
         _open.pop().close()
         return None
@@ -66,44 +64,6 @@ def _is_warm() -> bool:
         return False
     changed = _open[-1].environment.items() ^ worker_environment({}).items()
     return not any(_READ_EARLY.match(name) for name, _ in changed)
-
-
-class Keeper:
-    """What a supervisor needs of `Popen`, for a process that is not its child."""
-
-    def __init__(
-        self, requests: socket.socket, scratch: Path, log: IO[bytes], control: socket.socket
-    ) -> None:
-        self._link, far = socket.socketpair()
-        self._status: int | None = None
-        with far:
-            socket.send_fds(requests, [b"+"], [far.fileno(), log.fileno(), control.fileno()])
-        self.stdin = self._link.makefile("wb", buffering=0)
-        path = [str(Path(entry).absolute()) for entry in sys.path]
-        self._link.sendall(pickle.dumps((str(Path.cwd()), path, str(scratch), worker_environment({}))))
-        self.pid = self._number()
-
-    def poll(self) -> int | None:
-        with suppress(subprocess.TimeoutExpired):
-            self.wait(0)
-        return self._status
-
-    def wait(self, timeout: float | None = None) -> int:
-        if self._status is None:
-            poller = select.poll()
-            poller.register(self._link, select.POLLIN)
-            if not poller.poll(timeout and timeout * 1000):
-                raise subprocess.TimeoutExpired("a worker", timeout or 0)
-            self._status = -signal.SIGKILL
-            with self._link, suppress(OSError, EOFError):
-                self._status = self._number()
-        return self._status
-
-    def _number(self) -> int:
-        data = self._link.recv(_NUMBER.size, socket.MSG_WAITALL)
-        if len(data) < _NUMBER.size:
-            raise EOFError
-        return int(_NUMBER.unpack(data)[0])
 
 
 class _Nursery:
@@ -130,41 +90,13 @@ def _serve(pipe: IO[bytes], descriptor: int) -> None:
     gc.disable()
     for name in _WARMED:
         importlib.import_module(f"polycheck.impls.external.{name}")
-    gc.freeze()  # A collection in a fork would copy every page that these objects lie in.
     gc.enable()
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    with socket.socket(fileno=descriptor) as requests:
-        while descriptors := socket.recv_fds(requests, 1, 3)[1]:
-            if os.fork() == 0:
-                try:
-                    requests.close()
-                    _raise_keeper(*descriptors)
-                finally:
-                    os._exit(0)
-            for received in descriptors:
-                os.close(received)
+    serve(socket.socket(fileno=descriptor))
 
 
-def _raise_keeper(link: int, log: int, control: int) -> None:
-    """Start a keeper, and tell the supervisor its pid and, later, how it ended."""
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    os.set_inheritable(link, False)
-    lifeline = os.fdopen(link, "rb")
-    folder, sys.path[:], scratch, environment = pickle.load(lifeline)
-    os.environ.clear()
-    os.environ.update(environment)
-    os.chdir(folder)
-    if (keeper := os.fork()) == 0:
-        _keep(lifeline, log, control, scratch)
-    os.close(control)
-    os.write(link, _NUMBER.pack(keeper))
-    os.write(link, _NUMBER.pack(os.waitstatus_to_exitcode(os.waitpid(keeper, 0)[1])))
-
-
-def _keep(lifeline: IO[bytes], log: int, control: int, scratch: str) -> NoReturn:
+def _keep(scratch: str, lifeline: IO[bytes], log: int, control: int) -> NoReturn:
     from polycheck.impls.external.isolation.worker import main
 
-    os.setsid()
     for stream in (1, 2):
         os.dup2(log, stream)
     os.close(log)

@@ -17,10 +17,11 @@ from polycheck.base.errors import PolycheckError
 from polycheck.base.scratch import scratch_folder
 from polycheck.impls.external.isolation import channel, tracebacks
 from polycheck.impls.external.isolation.clock import STAMP
-from polycheck.impls.external.isolation.nursery import Keeper, forked_keeper, worker_environment
+from polycheck.impls.external.isolation.nursery import forked_keeper, worker_environment
 from polycheck.impls.external.isolation.worker import CLOCK_FILE, Refusal, main
 from polycheck.impls.runner import Limits, Mishap
 from polycheck.workers import processes
+from polycheck.workers.forking import Fork
 
 LOAD_SECONDS = 60.0
 UNTIMED_SECONDS = 600.0  # For Numba's compiler and for conversions, in one call.
@@ -277,7 +278,7 @@ def _readable(*links: socket.socket, seconds: float = _TICK) -> list[socket.sock
     return [link for link in links if link.fileno() in ready]
 
 
-def _dismiss(keeper: "subprocess.Popen[bytes] | Keeper") -> None:
+def _dismiss(keeper: "subprocess.Popen[bytes] | Fork") -> None:
     assert keeper.stdin
     with suppress(OSError), keeper.stdin:
         keeper.stdin.write(b".")

@@ -28,7 +28,8 @@ from polycheck.impls.external.programs.layouts import (
 )
 from polycheck.impls.external.programs.probes import Probe, model_call, probes_like
 from polycheck.impls.external.programs.silence import require_output
-from polycheck.impls.external.programs.spawning.spawner import Alone, Run, Spawner, Streams, Turn
+from polycheck.impls.external.programs.spawning.spawner import Alone, Run, Spawner, Turn
+from polycheck.impls.external.programs.spawning.streams import Streams, stream_files
 from polycheck.impls.external.programs.spawning.workspace import Workspace
 from polycheck.impls.runner import Limits, Mishap, Outcome, Runner
 from polycheck.impls.target import Target
@@ -36,6 +37,7 @@ from polycheck.workers import processes
 
 _MOST_OUTPUT_BYTES = 2**30
 _TRIAL_SECONDS = 10.0  # Even under a shorter --timeout, so that a busy machine changes no layout.
+_BATCH_TIMEOUT = 1.0
 _USUAL_TOTAL = 10**5  # Judges bound the values of all cases together, and programs rely on it.
 _LONGEST_ON_TERMINAL = 2**16  # A terminal is slow, and start-up no longer matters.
 _MOST_STALLS = 3
@@ -81,6 +83,8 @@ class ProgramRunner(Runner):
         self._latest: Habits | None = None
         self._turns = self._total = self._stalls = 0  # The first two, since the process began.
         self._starts, self._running, self._quickest = 0, 0.0, math.inf  # Of the runs that were alone.
+        self._made: dict[Call, Run] = {}  # Ahead of their turn.
+        self._takes_batches = True
         self.keeps_state = target.keep_alive
         with ExitStack() as opened:
             self._workspace = None
@@ -88,8 +92,8 @@ class ProgramRunner(Runner):
                 texts = [*command.files.values(), *map(os.fsencode, command.words[1:])]
                 self._workspace = Workspace(opened.enter_context(scratch_folder()), command.folder, texts)
             folder = self._workspace.folder if self._workspace else command.folder
-            streams = opened.enter_context(scratch_folder())
-            self._streams = opened.enter_context(closing(Streams(streams)))
+            streams = opened.enter_context(stream_files())
+            self._streams = opened.enter_context(closing(Streams(*streams)))
             loader = pickle.dumps(
                 functools.partial(
                     Spawner, command.words, folder, streams, command.forking, SANITIZER_ENVIRONMENT
@@ -119,19 +123,22 @@ class ProgramRunner(Runner):
             return ("most of its time went on starting; flush each answer before reading the next case",)
         return (f"most of its time went on starting; pass --keep-alive, with a loop like: {loop}",)
 
+    def expect(self, calls: Sequence[Call]) -> None:
+        if self.keeps_state or self._quickest >= _SLOW_START_SECONDS or not self._takes_batches:
+            return
+        requests = [self._alone(_as_asked(call)) for call in calls]
+        values = sum(call.volume + len(it.text) // 64 for call, it in zip(calls, requests, strict=True))
+        runs = self._supervisor.ask(requests, min(self._limits.timeout, _BATCH_TIMEOUT), values)
+        self._takes_batches = not isinstance(runs, Mishap)  # Which case that was, shows one by one.
+        self._made = dict(zip(calls, runs, strict=False)) if self._takes_batches else {}
+
     def run(self, call: Call, timeout: float | None = None) -> Outcome:
-        if call.op == "rdft" and call.size:  # A program of its own is not told that it is the inverse.
-            call = replace(call, inverse=True)
+        made, call = self._made.pop(call, None), _as_asked(call)
         habits = self.habits_for(call)
         layout = habits.layout
-        if any(it.correlate for it in self._contracts) and as_laid_out(call, layout) is not call:
-            raise LayoutError(f"--io {layout} has one size for both operands; add --lengths equal")
-        text = case_text(call, layout)
-        allowance = _output_allowance(call, len(text))
-        run = self._in_turn(habits.rhythm, call, text, allowance, timeout) if habits.rhythm else None
+        run = self._in_turn(habits.rhythm, call, timeout) if habits.rhythm else None
         if run is None:
-            request = Alone(b"1\n" + text if "cases" in layout else text, allowance)
-            run = self._ask(request, timeout, call.volume)
+            run = made or self._ask(self._alone(call), timeout, call.volume)
             if isinstance(run, Run):
                 self._starts, self._quickest = self._starts + 1, min(self._quickest, run.seconds)
                 self._running += run.seconds
@@ -211,9 +218,17 @@ class ProgramRunner(Runner):
         self._turns = 0
         return Habits(layout, rhythm, tuple(notes))
 
-    def _in_turn(
-        self, rhythm: Rhythm, call: Call, text: bytes, allowance: int, timeout: float | None
-    ) -> Run | Mishap | None:
+    def _text(self, call: Call, layout: Layout) -> bytes:
+        if any(it.correlate for it in self._contracts) and as_laid_out(call, layout) is not call:
+            raise LayoutError(f"--io {layout} has one size for both operands; add --lengths equal")
+        return case_text(call, layout)
+
+    def _alone(self, call: Call) -> Alone:
+        layout = self.habits_for(call).layout
+        text = self._text(call, layout)
+        return Alone(b"1\n" + text if "cases" in layout else text, _output_allowance(call, len(text)))
+
+    def _in_turn(self, rhythm: Rhythm, call: Call, timeout: float | None) -> Run | Mishap | None:
         """None if the case must be run alone, where the end of the output is the end of the answer."""
         if self._stalls >= _MOST_STALLS or (rhythm.on_terminal and call.volume > _LONGEST_ON_TERMINAL):
             return None
@@ -222,13 +237,16 @@ class ProgramRunner(Runner):
             if self._turns == MOST_CASES or self._total + call.volume > most:
                 self._turns = 0
         self._total = call.volume + self._total * bool(self._turns)
-        run = self._ask(rhythm.turn(call, text, allowance, not self._turns), timeout, call.volume)
+        text = self._text(call, rhythm.layout)
+        turn = rhythm.turn(call, text, _output_allowance(call, len(text)), not self._turns)
+        run = self._ask(turn, timeout, call.volume)
         if isinstance(run, Run) and run.gave_up:
             self._stalls += 1
             return None
         return run
 
     def _ask(self, request: Alone | Turn, timeout: float | None, values: int) -> Run | Mishap:
+        self._made = {}  # The stderr of the last of those is about to be lost.
         if isinstance(request, Alone):
             self._streams.give(request.text)
             # A long number may be echoed on stderr, though it is few values.
@@ -267,6 +285,11 @@ class ProgramRunner(Runner):
             return None
         name, _, line = found[-1] if "Traceback (most recent call last)" in printed else found[0]
         return f"{names[name]}:{line}"
+
+
+def _as_asked(call: Call) -> Call:
+    """A program of its own is not told that it is the inverse."""
+    return replace(call, inverse=True) if call.op == "rdft" and call.size else call
 
 
 def _output_allowance(call: Call, input_bytes: int) -> int:

@@ -51,7 +51,8 @@ class Forker:
             # AddressSanitizer refuses to come second, unless it is told that no harm is meant.
             checks = f"{os.environ.get('ASAN_OPTIONS', '')}:verify_asan_link_order=0"
             given = {"LD_PRELOAD": self._library, "POLYCHECK_LINK": str(far.fileno()), "ASAN_OPTIONS": checks}
-            original = self._start(given, (far.fileno(),))
+            # Symbols are then looked up once, and not in every copy.
+            original = self._start(given | {"LD_BIND_NOW": "1"}, (far.fileno(),))
         watch(original)
         while not (has_spoken := select.select([link], [], [], _LOOK_SECONDS)[0]) and original.poll() is None:
             pass

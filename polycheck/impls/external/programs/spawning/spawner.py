@@ -5,7 +5,6 @@ import queue
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Mapping, Sequence
@@ -18,9 +17,11 @@ from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.isolation.clock import Clock
 from polycheck.impls.external.programs.spawning.activity import Activity
 from polycheck.impls.external.programs.spawning.forking import Copy, Forker
+from polycheck.impls.external.programs.spawning.streams import Streams
 
 STACK_BYTES = 2**29
 _WATCH_SECONDS = 0.02
+_BATCH_SECONDS = 0.25
 _QUIET_SECONDS = 0.002
 _UNWATCHED_WAITS = 5  # Looking at a process costs more than most answers do.
 
@@ -55,35 +56,6 @@ class Run(NamedTuple):
     gave_up: bool = False  # Its patience ran out; in a turn, also if no whole answer came.
 
 
-class Streams:
-    """The files of stdin and stdout. A runner and its spawner each open them, so no text is sent."""
-
-    def __init__(self, folder: Path) -> None:
-        paths = folder / "stdin", folder / "stdout"
-        for path in paths:
-            path.touch()
-        self.stdin, self.stdout = (path.open("r+b", buffering=0) for path in paths)
-
-    def give(self, text: bytes) -> None:
-        self.stdin.seek(0)
-        if self.stdin.write(text) != len(text):
-            raise PolycheckError(f"there is no room for a program's input in {tempfile.gettempdir()}")
-        self.stdin.truncate()
-
-    def rewind(self) -> None:
-        self.stdin.seek(0)
-        self.stdout.seek(0)
-        self.stdout.truncate()
-
-    def output(self) -> bytes:
-        self.stdout.seek(0)
-        return self.stdout.readall()
-
-    def close(self) -> None:
-        self.stdin.close()
-        self.stdout.close()
-
-
 class Spawner:
     """Alone, a program has files for stdin and stdout, as on a judge, so it may map them or ignore them."""
 
@@ -91,14 +63,14 @@ class Spawner:
         self,
         command: Sequence[str],
         folder: Path,
-        streams: Path,
+        streams: tuple[Path, Path],
         forking: str | None,
         defaults: Mapping[str, str],
         clock: Clock,
     ) -> None:
         os.environ.update({**defaults, **os.environ})
         self._command, self._folder, self._clock = command, folder, clock
-        self._streams = Streams(streams)
+        self._streams = Streams(*streams)
         self._stdin, self._stdout = self._streams.stdin, self._streams.stdout
         self._watched: tuple[subprocess.Popen[bytes] | Copy, Alone] | None = None
         self._watcher: threading.Thread | None = None
@@ -107,10 +79,25 @@ class Spawner:
         self._forker = Forker(forking, partial(self._start, self._stdin, self._stdout)) if forking else None
         _widen_stack()
 
-    def __call__(self, request: Alone | Turn) -> Run:
-        if self._kept and (isinstance(request, Alone) or request.is_first):
+    def __call__(self, request: Alone | Turn | list[Alone]) -> Run | list[Run]:
+        if self._kept and (not isinstance(request, Turn) or request.is_first):
             self._end_kept()
+        if isinstance(request, list):
+            return self._each_alone(request)
         return self._alone(request) if isinstance(request, Alone) else self._turn(request)
+
+    def _each_alone(self, requests: list[Alone]) -> list[Run]:
+        """It stops soon, and after a run that ends badly. Only the last run's stderr is kept."""
+        runs, deadline = [], time.monotonic() + _BATCH_SECONDS
+        for request in requests:
+            if os.fstat(2).st_size:
+                os.ftruncate(2, 0)
+            self._streams.give(request.text)
+            run = self._alone(request)
+            runs.append(run if run.output is None else run._replace(output=self._streams.output()))
+            if run.status or run.output is None or time.monotonic() > deadline:
+                break
+        return runs
 
     def _alone(self, request: Alone) -> Run:
         if self._watcher is None:
