@@ -1,6 +1,7 @@
 """One call of a kernel."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,25 +35,25 @@ class Call:
     def signature(self) -> Signature:
         return SIGNATURES[self.op]
 
-    @property
+    @cached_property
     def vectors(self) -> tuple[Vector, ...]:
         return tuple(arg for arg in self.args if isinstance(arg, np.ndarray))
 
-    @property
+    @cached_property
     def axes(self) -> tuple[tuple[int, ...], ...]:
         """Each operand's shape, in any number of dimensions. A big integer's length is its bits."""
         return self.shapes or tuple((self.signature.measure(vector),) for vector in self.vectors)
 
-    @property
+    @cached_property
     def extents(self) -> tuple[int, ...]:
         """The lengths that a contract limits."""
         return self.size or tuple(length for shape in self.axes for length in shape)
 
-    @property
+    @cached_property
     def length(self) -> int:
         return max(self.extents)
 
-    @property
+    @cached_property
     def volume(self) -> int:
         """About how many machine words the operands hold."""
         return self.length // 32 + 2 if self.signature.kind == "integer" else sum(map(len, self.vectors))

@@ -21,7 +21,7 @@ from polycheck.base.errors import PolycheckError
 from polycheck.workers.forking import Fork, serve
 
 # None may import numpy.random, or every worker would get the same seed.
-_WARMED = ("isolation.worker", "isolation.relay", "python.importing")
+_WARMED = ("isolation.worker", "isolation.relay", "python.importing", "programs.spawning.spawner")
 # Variables that a process reads as it starts or imports NumPy. Any other can be set after the fork.
 _READ_EARLY = re.compile(r"PYTHON|LD_|GLIBC|MALLOC|LANG|LC_|TZ|NPY|NUMPY|OPENBLAS|OMP|MKL|COVERAGE")
 

@@ -15,7 +15,8 @@ from polycheck.impls.runner import Outcome
 
 def request_for(call: Call, runner: NotingRunner) -> object:
     """What was learnt about calling the kernel outlives a restart, so it travels with each call."""
-    return vars(call) | {"args": list(map(_packed, call.args))}, runner.habits, runner.notes
+    fields = {name: getattr(call, name) for name in Call.__dataclass_fields__}
+    return fields | {"args": list(map(_packed, call.args))}, runner.habits, runner.notes
 
 
 def outcome_of(reply: Any, runner: NotingRunner) -> Outcome:
