@@ -73,6 +73,35 @@ def test_each_misbehaviour_is_a_mishap_and_the_run_goes_on(load):
         eventually(lambda: is_gone(left_behind))
 
 
+@pytest.mark.parametrize(("code", "kind"), [(1, "crash"), (2, "crash"), (3, "timeout"), (7, "garbled")])
+def test_calls_made_ahead_have_their_own_outcomes(load, code, kind, monkeypatch):
+    monkeypatch.setattr("polycheck.impls.external.programs.running._SLOW_START_SECONDS", 60)
+    chatty = MISBEHAVING.replace("if (n > 1)", 'fprintf(stderr, "met %d\\n", a); if (n > 1)')
+    calls = [call(a) for a in (11, 12, code, 13)]
+    with load("k.c", {"k.c": chatty}).open(Limits(0.2 if kind == "timeout" else 60)) as runner:
+        runner.run(call(10))
+        runner.expect(calls)
+        assert (calls[0] in runner._made) == (kind != "timeout")
+        *before, bad, after = map(runner.run, calls)
+    assert [outcome.value.tolist() for outcome in (*before, after)] == [[11], [12], [13]]
+    assert bad.mishap.kind == kind
+    assert kind != "crash" or (bad.mishap.detail.startswith(f"met {code}") and "12" not in bad.mishap.detail)
+
+
+def test_an_answer_made_ahead_is_given_once(load, monkeypatch):
+    monkeypatch.setattr("polycheck.impls.external.programs.running._SLOW_START_SECONDS", 60)
+    with load("k.c", {"k.c": MISBEHAVING}).open(Limits()) as runner:
+        runner.run(call(10))
+        runner.expect([forks := call(9), call(10)])
+        assert runner.run(forks).value.tolist() != runner.run(forks).value.tolist()
+
+
+def test_streams_lie_on_disk_where_memory_cannot_hold_files(load, monkeypatch):
+    monkeypatch.delattr("os.memfd_create", raising=False)
+    with load("k.c", {"k.c": MISBEHAVING}).open(Limits()) as runner:
+        assert runner.run(call(77)).value.tolist() == [77]
+
+
 def test_a_submission_saved_on_windows_multiplies(load):
     saved = b"\xef\xbb\xbf" + SUBMISSION.replace("\n", "\r\n").encode()
     kernel = load("mul.cpp", {"mul.cpp": saved}).under(CONTRACTS)
