@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from polycheck.contract import Call, Contract, build_contract
 from polycheck.properties.conventions import usual_convention
-from polycheck.properties.drawn import call_of, call_recipes
+from polycheck.properties.drawn import call_menu, call_of
 from polycheck.properties.inputs import Space, recipes
 from polycheck.properties.inputs.arrays import plain_arguments
 from polycheck.properties.inputs.patterns import patterns_for
@@ -22,7 +22,7 @@ def polynomials(**options: Any) -> st.SearchStrategy[list[Any]]:
     """Coefficient lists, lowest first: uniform, extreme, sparse, tonal and so on."""
     contract = build_contract(**options)
     space = Space.of(contract)
-    drawn = recipes.recipes(contract, list(patterns_for(space)), contract.max_len)
+    drawn = recipes.Menu.of(contract, patterns_for(space), contract.max_len).recipes()
     return drawn.map(lambda recipe: recipe.vector(space, recipe.shape[0]).tolist())
 
 
@@ -37,5 +37,5 @@ def arguments(**options: Any) -> st.SearchStrategy[tuple[Any, ...]]:
 
 
 def _calls(contract: Contract) -> st.SearchStrategy[Call]:
-    drawn = call_recipes(contract, contract.max_len)
+    drawn = call_menu(contract, contract.max_len).recipes()
     return drawn.map(lambda recipe: call_of(recipe, contract)).filter(contract.admits)

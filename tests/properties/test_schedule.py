@@ -7,7 +7,7 @@ import polycheck
 from polycheck.contract import SIGNATURES
 from polycheck.contract.options import build_contract
 from polycheck.properties.conventions import usual_convention
-from polycheck.properties.drawn import call_recipes
+from polycheck.properties.drawn import call_menu
 from polycheck.properties.inputs.effort import EFFORTS
 from polycheck.properties.inputs.recipes import examples_of
 from polycheck.properties.operations import OPERATIONS
@@ -82,7 +82,7 @@ def test_every_length_costs_a_quadratic_kernel_no_more_than_the_limit_does():
 
 def test_only_the_seed_decides_the_examples(folder, monkeypatch):
     """Hypothesis would otherwise draw on constants in whatever local modules are imported."""
-    recipes = call_recipes(build_contract(), 4096)
+    recipes = call_menu(build_contract(), 4096).recipes()
     before = examples_of(recipes, 100, 1)
     (folder / "local_constants.py").write_text(f"VALUES = {list(range(101, 4000, 7))}")
     monkeypatch.syspath_prepend(folder)

@@ -15,7 +15,7 @@ from polycheck.impls.kernel import Kernel
 from polycheck.impls.runner import Outcome
 from polycheck.properties.inputs import Effort, Space
 from polycheck.properties.inputs.patterns import patterns_for
-from polycheck.properties.inputs.recipes import Recipe, examples_of, recipes
+from polycheck.properties.inputs.recipes import Menu, Recipe, examples_of
 from polycheck.properties.judging.answers import Unreadable
 from polycheck.properties.laws.base import Law, Outside, Subject
 from polycheck.properties.live import judged
@@ -86,20 +86,24 @@ class Example:
 
 
 def run_law(law: Law, checker: Checker, contract: Contract, effort: Effort) -> None:
-    for drawn in _drawn_operands(contract, effort, checker.settings.seed):
+    for drawn in _drawn_operands(_menu(contract, effort), effort.examples, checker.settings.seed):
         example = Example(checker)
         subject = Subject(checker.kernel, contract, example.ask, OPERATIONS[contract.op].bound, drawn)
         example.run(functools.partial(law.holds, subject), f"the law breaks at length {subject.n}", contract)
 
 
-@functools.lru_cache(maxsize=128)
-def _drawn_operands(contract: Contract, effort: Effort, seed: int) -> list[tuple[Recipe, Recipe, Recipe]]:
-    from hypothesis import strategies as st
-
+def _menu(contract: Contract, effort: Effort) -> Menu:
     names = [name for name in patterns_for(Space.of(contract)) if name not in _EXTREME_SCALES]
     longest = max(8, effort.drawn_length * 4 // max(4, OPERATIONS[contract.op].weight(contract)))
-    recipe = recipes(contract, names, longest)
-    return examples_of(st.tuples(recipe, recipe, recipe), effort.examples, seed)
+    return Menu.of(contract, names, longest)
+
+
+@functools.lru_cache(maxsize=512)
+def _drawn_operands(menu: Menu, count: int, seed: int) -> list[tuple[Recipe, Recipe, Recipe]]:
+    from hypothesis import strategies as st
+
+    recipe = menu.recipes()
+    return examples_of(st.tuples(recipe, recipe, recipe), count, seed)
 
 
 def _check_of(op: str, law: Law) -> Check:

@@ -1,5 +1,6 @@
 """Sequences of calls, for state that leaks from one to the next."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,9 +10,9 @@ from polycheck.checking.checks.base import Check
 from polycheck.contract import Contract, Convention
 from polycheck.impls.kernel import Kernel
 from polycheck.properties.conventions import infer_convention
-from polycheck.properties.drawn import call_of, call_recipes
+from polycheck.properties.drawn import call_menu, call_of
 from polycheck.properties.inputs import Effort
-from polycheck.properties.inputs.recipes import Recipe, generating
+from polycheck.properties.inputs.recipes import Menu, Recipe, generating
 from polycheck.properties.live import LiveKernel
 from polycheck.properties.operations import OPERATIONS
 
@@ -41,19 +42,19 @@ def call_sequences(checker: Checker, contract: Contract, effort: Effort) -> None
     if checker.kernel.needs_modulus and len({under.mod for under in contracts}) == 1:
         _after_another_modulus(checker, contract, longest)
 
-    for recipe, index, inverse in _drawn_steps(contract, len(contracts), effort, seed):
+    menu = call_menu(contract, effort.drawn_length)
+    for recipe, index, inverse in _drawn_steps(menu, len(contracts), effort.examples // 2, seed):
         make(recipe, contracts[index], inverse)
 
 
-def _drawn_steps(
-    contract: Contract, contracts: int, effort: Effort, seed: int
-) -> list[tuple[Recipe, int, bool]]:
+@functools.lru_cache(maxsize=512)
+def _drawn_steps(menu: Menu, contracts: int, count: int, seed: int) -> list[tuple[Recipe, int, bool]]:
     """Each step is a recipe, the index of its contract, and whether the inverse is called."""
     import hypothesis
     from hypothesis import strategies as st
     from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-    recipes = call_recipes(contract, effort.drawn_length)
+    recipes = menu.recipes()
     steps: list[tuple[Recipe, int, bool]] = []
 
     class Machine(RuleBasedStateMachine):
@@ -86,7 +87,7 @@ def _drawn_steps(
         def another_modulus(self, index: int) -> None:
             self.step(self.recipe, index)
 
-    with generating(effort.examples // 2, _STEPS) as settings:
+    with generating(count, _STEPS) as settings:
         run_state_machine_as_test(hypothesis.seed(seed)(Machine), settings=settings)
     return steps
 

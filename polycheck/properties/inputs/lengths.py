@@ -19,7 +19,10 @@ def allowed_lengths(contract: Contract) -> Sequence[int]:
 
 def length_at_most(contract: Contract, wanted: int) -> int:
     """The longest allowed length up to `wanted`, or the shortest of all."""
-    lengths = allowed_lengths(contract)
+    return _at_most(allowed_lengths(contract), wanted)
+
+
+def _at_most(lengths: Sequence[int], wanted: int) -> int:
     return lengths[max(bisect.bisect_right(lengths, wanted) - 1, 0)]
 
 
@@ -56,5 +59,9 @@ def next_power_of_two(n: int) -> int:
 
 
 def snap(contract: Contract, shape: tuple[int, int]) -> tuple[int, int]:
-    n, m = (length_at_most(contract, length) for length in shape)
-    return (n, m) if has_two_lengths(contract) else (max(n, m),) * 2
+    return snap_to(allowed_lengths(contract), has_two_lengths(contract), shape)
+
+
+def snap_to(lengths: Sequence[int], may_differ: bool, shape: tuple[int, int]) -> tuple[int, int]:
+    n, m = _at_most(lengths, shape[0]), _at_most(lengths, shape[1])
+    return (n, m) if may_differ else (max(n, m),) * 2

@@ -1,10 +1,11 @@
 """Hypothesis cannot draw long lists, so it draws a recipe, which is then expanded."""
 
+import bisect
 import contextlib
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from polycheck.base.vectors import Vector
 from polycheck.contract import Contract
 from polycheck.properties.inputs import patterns
 from polycheck.properties.inputs.draw import Shape
-from polycheck.properties.inputs.lengths import snap
+from polycheck.properties.inputs.lengths import allowed_lengths, has_two_lengths, snap_to
 from polycheck.properties.inputs.space import Space
 
 if TYPE_CHECKING:  # Hypothesis is slow to import, and most faults show before it is needed.
@@ -45,25 +46,43 @@ class Recipe:
         return patterns.fill(pattern, space, np.random.default_rng(self.seed), length)
 
 
-def recipes(contract: Contract, names: Sequence[str], longest: int) -> "SearchStrategy[Recipe]":
-    """Lengths cluster at the shortest, around powers of two, and at the longest."""
-    from hypothesis import strategies as st
+@dataclass(frozen=True)
+class Menu:
+    """All that a drawn recipe depends on. Many contracts have the same, and so share what was drawn."""
 
-    top = max(contract.min_len, min(longest, contract.max_len))
-    around = {2**bits + step for bits in range(top.bit_length()) for step in (-1, 0, 1)}
-    length = st.one_of(
-        st.integers(contract.min_len, min(top, contract.min_len + 15)),
-        st.sampled_from(sorted({n for n in around if contract.min_len <= n <= top} | {top})),
-        st.integers(contract.min_len, top),
-        st.just(top),
-    )
-    return st.builds(
-        Recipe,
-        st.tuples(length, length).map(lambda shape: snap(contract, shape)),
-        st.sampled_from(sorted(names, key=lambda name: name != "uniform")),
-        st.one_of(st.just(8), st.integers(1, 8)),
-        st.integers(0, 2**32 - 1),
-    )
+    names: tuple[str, ...]
+    shortest: int
+    longest: int
+    allowed: Sequence[int]
+    has_two_lengths: bool
+
+    @classmethod
+    def of(cls, contract: Contract, names: Iterable[str], longest: int) -> Self:
+        top = max(contract.min_len, min(longest, contract.max_len))
+        every = allowed_lengths(contract)
+        allowed = every[: max(1, bisect.bisect_right(every, top))]
+        allowed = allowed if isinstance(allowed, range) else tuple(allowed)
+        return cls(tuple(names), contract.min_len, top, allowed, has_two_lengths(contract))
+
+    def recipes(self) -> "SearchStrategy[Recipe]":
+        """Lengths cluster at the shortest, around powers of two, and at the longest."""
+        from hypothesis import strategies as st
+
+        least, top = self.shortest, self.longest
+        around = {2**bits + step for bits in range(top.bit_length()) for step in (-1, 0, 1)}
+        length = st.one_of(
+            st.integers(least, min(top, least + 15)),
+            st.sampled_from(sorted({n for n in around if least <= n <= top} | {top})),
+            st.integers(least, top),
+            st.just(top),
+        )
+        return st.builds(
+            Recipe,
+            st.tuples(length, length).map(lambda shape: snap_to(self.allowed, self.has_two_lengths, shape)),
+            st.sampled_from(sorted(self.names, key=lambda name: name != "uniform")),
+            st.one_of(st.just(8), st.integers(1, 8)),
+            st.integers(0, 2**32 - 1),
+        )
 
 
 @contextlib.contextmanager
