@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import shlex
 import shutil
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
+from polycheck.base.collecting import collect_seldom
 from polycheck.cli import main
 from polycheck.impls.external.isolation.nursery import warm_workers
 
@@ -26,6 +28,11 @@ settings.register_profile(
 settings.load_profile("suite")
 os.environ[main.DEBUG_VARIABLE] = "1"  # An internal error must not pass for a refusal.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each new process would compile polycheck.
+collect_seldom()  # As in the command.
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would walk through every library.
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -59,7 +59,7 @@ def test_a_cause_is_named_and_its_witness_replays(cause, name, request):
         entry.options | {"inverse": entry.inverse},
     )
     request.getfixturevalue("folder" if keeps_state else "no_workers")
-    (failure,) = polycheck.check(entry.function, isolate=keeps_state, **options).failures
+    (failure,) = polycheck.check(entry.function, isolate=keeps_state, effort="quick", **options).failures
     assert failure.cause == cause
     witness = load_witness(failure.witness)
     assert replay(witness, as_kernel(entry.function, options), Limits(isolate=keeps_state)).symptom

@@ -28,10 +28,17 @@ MISBEHAVING = r"""
     int deep(int n) {
         volatile char frame[1000]; frame[n % 999] = 1; return n ? deep(n - 1) + frame[n % 999] : 0;
     }
+    int multiply(int n, int m, int first) {  // So that its layout is found at once.
+        long long x[999] = {first}, c[999] = {0};
+        for (int i = 1; i < n + m; i++) if (scanf("%lld", x + i) != 1) return 1;
+        for (int i = 0; i < n; i++) for (int j = 0; j < m; j++) c[i + j] += x[i] * x[n + j] % 998244353;
+        for (int i = 0; i < n + m - 1; i++) printf("%lld ", c[i] % 998244353);
+        return 0;
+    }
     int main() {
         int n, m, a, child;
         if (scanf("%d %d %d", &n, &m, &a) != 3) return 1;
-        if (n > 1) a = 77;
+        if (n + m > 2) return multiply(n, m, a);
         if (a == 1) *(volatile int *)0 = 1;
         if (a == 2) { fputs("giving up", stderr); return 3; }
         while (a == 3) sleep(1);
@@ -76,7 +83,7 @@ def test_each_misbehaviour_is_a_mishap_and_the_run_goes_on(load):
 @pytest.mark.parametrize(("code", "kind"), [(1, "crash"), (2, "crash"), (3, "timeout"), (7, "garbled")])
 def test_calls_made_ahead_have_their_own_outcomes(load, code, kind, monkeypatch):
     monkeypatch.setattr("polycheck.impls.external.programs.running._SLOW_START_SECONDS", 60)
-    chatty = MISBEHAVING.replace("if (n > 1)", 'fprintf(stderr, "met %d\\n", a); if (n > 1)')
+    chatty = MISBEHAVING.replace("if (a == 1)", 'fprintf(stderr, "met %d\\n", a); if (a == 1)')
     calls = [call(a) for a in (11, 12, code, 13)]
     with load("k.c", {"k.c": chatty}).open(Limits(0.2 if kind == "timeout" else 60)) as runner:
         runner.run(call(10))
