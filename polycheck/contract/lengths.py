@@ -1,5 +1,6 @@
 """What `--lengths` means: rules, all of which a length must obey."""
 
+import bisect
 import functools
 import math
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from polycheck.base.notation import parse_integer
 
 _NAMES = ("any", "pow2", "even", "equal", "multiple:N", "smooth:P")
 _LARGEST_SMOOTH_PRIME = 100
+_PRIMES = tuple(filter(gmpy2.is_prime, range(_LARGEST_SMOOTH_PRIME + 1)))
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,8 @@ class LengthRules:
         return sorted(n for n in found if n >= low and n % self.multiple == 0)
 
     @property
-    def _primes(self) -> list[int]:
-        return [n for n in range(2, (self.smooth or 0) + 1) if gmpy2.is_prime(n)]
+    def _primes(self) -> tuple[int, ...]:
+        return _PRIMES[: bisect.bisect_right(_PRIMES, self.smooth or 0)]
 
     def __str__(self) -> str:
         """The one spelling that contracts keep."""

@@ -1,5 +1,6 @@
 """The directed cases: every input family crossed with every size class, from cheap to costly."""
 
+import functools
 import itertools
 import math
 import zlib
@@ -77,8 +78,9 @@ def directed_cases(contract: Contract, effort: Effort, seed: int, with_inverse: 
         _boundaries(contract, effort),
         _at_limit(contract, effort, names),
     )
-    cases = list(dict.fromkeys(replace(case, shape=snap(contract, case.shape)) for case in wanted))
-    cases = list(dict.fromkeys([*cases, *OPERATIONS[contract.op].more_cases(contract, effort, seed)]))
+    snapped = functools.cache(functools.partial(snap, contract))
+    fitted = (it if snapped(it.shape) == it.shape else replace(it, shape=snapped(it.shape)) for it in wanted)
+    cases = list(dict.fromkeys([*fitted, *OPERATIONS[contract.op].more_cases(contract, effort, seed)]))
     if with_inverse and contract.signature.is_transform:
         cases += [replace(case, inverse=True) for case in cases if not case.inverse]
     return sorted(cases, key=lambda case: sum(case.shape))
@@ -120,9 +122,9 @@ def _small_shapes(contract: Contract, effort: Effort, names: Sequence[str]) -> I
     ]
     for shape in itertools.product(lengths, lengths):
         is_tiny = max(shape) < start + min(effort.shapes - 1, 3) * spacing
-        for name in names if is_tiny and _cost(contract, start) <= _CHEAP else ("uniform", "all-maximum"):
-            if _affordable(contract, effort, max(shape)) > effort.pairs_to**2:
-                yield Case(name, shape)
+        if _affordable(contract, effort, max(shape)) > effort.pairs_to**2:
+            takes_all = is_tiny and _cost(contract, start) <= _CHEAP
+            yield from (Case(name, shape) for name in (names if takes_all else ("uniform", "all-maximum")))
     others = itertools.cycle(names)
     for n in range(1, effort.lengths_to + 1):
         for name in ("uniform", "all-maximum", *(["alternating"] if "alternating" in names else [])):

@@ -16,6 +16,7 @@ import signal
 import socket
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -33,6 +34,7 @@ Loader = Callable[[Clock], Handler]
 
 CLOCK_FILE = "clock"
 _SET_CHILD_SUBREAPER = 36
+_REAPING_TRIES = 20
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,9 @@ def _keep(host: int, lifeline: IO[bytes], supervisor: int, scratch: str, *, adop
     with suppress(OSError):
         os.killpg(host, signal.SIGKILL)
     with suppress(ChildProcessError):
+        for _ in range(_REAPING_TRIES):  # Most were killed already, and only need a moment to end.
+            if os.waitpid(-1, os.WNOHANG)[0] == 0:
+                time.sleep(0.0005)
         while True:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
                 _kill_descendants()
