@@ -110,6 +110,18 @@ def sums_before_halving(x):
     return np.rint(x.view(float).ravel()).astype(np.int16)
 
 
+def shifts_when_loud(y):
+    """Block floating point. It undoes a transform of scale 1/n, but for the shifts."""
+    x = np.fft.ifft(y.astype(float).view(complex), norm="forward").view(float)
+    while np.abs(x).max() >= 2**14:
+        x = x / 2
+    return np.rint(x).astype(np.int16)
+
+
+def scaled_q15(x):
+    return np.rint(np.fft.fft(x.astype(float).view(complex), norm="forward").view(float)).astype(np.int16)
+
+
 def transform(x):
     return at(x, powers(len(x)))
 
@@ -180,6 +192,7 @@ CONCESSIONS = [
     (lambda x: [y or Q for y in transform([v or 1 for v in x])], N | {"max_len": 4},
      {"range": (1, Q), "output_range": (1, Q)}),
     (sums_before_halving, Q15, {"range": (-16383, 16383)}),
+    (scaled_q15, Q15 | {"inverse": shifts_when_loud}, {"inverse_range": (-4095, 4095)}),
     (newton, FLOAT_NODES | {"max_len": 12}, {"tolerance": 1e-12}),
 ]  # fmt: skip
 
@@ -212,13 +225,15 @@ def test_a_weaker_contract_is_hinted_with_its_proviso(function, options, flags):
         (lambda x: [y or Q * any(x) for y in transform(x)], N | {"max_len": 4}),
         (lambda a, b: [c + P * (c < 3) for c in product(a, b) % P], M | {"max_len": 4}),
         (sums_before_halving, Q15 | {"range": "-20000:20000"}),
+        (scaled_q15, Q15 | {"inverse": lambda y: -shifts_when_loud(y)}),
         (lambda xs, ys, k: newton(xs, ys, k) * (1 + 1e-10), FLOAT_NODES | {"max_len": 4}),
     ],
     ids=[
         "the flag was given", "another root", "an overflow", "it still fails", "the modulus for 0",
         "small moduli",
         "one length", "one term", "half the shapes", "a class of lengths", "one radix", "large constants",
-        "a transform's modulus for 0", "a product seldom unreduced", "a stated range", "inexact on few nodes",
+        "a transform's modulus for 0", "a product seldom unreduced", "a stated range",
+        "a scale that saturates all", "inexact on few nodes",
     ],
 )  # fmt: skip
 def test_no_hint_talks_a_fault_away(function, options):
@@ -312,3 +327,14 @@ def test_a_program_that_is_right_in_no_layout_is_told_what_it_was_given(folder):
     assert hint.startswith("the way of calling may be the trouble")
     assert re.search(r"text such as `2 2 / \d \d / \d \d`.* see --io$", hint)
     assert hint_of(check("k.c", options | {"io": "lengths"})) is None
+
+
+@pytest.mark.compiles
+def test_a_product_that_rounds_its_complex_values_is_meant_for_whole_numbers(folder):
+    source = """
+        void mul(const double _Complex *a, int n, const double _Complex *b, int m, double _Complex *c) {
+            for (int i = 0; i < n * m; i++) c[i / m + i % m] += (long)(a[i / m] * b[i % m]);
+        }
+    """
+    (folder / "k.c").write_text(source)
+    assert hint_of(check("k.c:mul", {"max_len": 2})) == "with `--range -1000:1000` it passes the quick checks"

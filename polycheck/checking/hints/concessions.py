@@ -3,7 +3,7 @@
 So the cause stays, and the hint says what the user would have to know.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +28,7 @@ class Complaint:
     contract: Contract
     call: Call
     earlier: Flags
+    fitted_with: Callable[[Flags], Contract | None]  # The contract with more flags, its convention seen anew.
 
 
 @dataclass(frozen=True)
@@ -66,20 +67,32 @@ def _seldom_reduced(it: Complaint) -> Iterator[Flags]:
 
 
 def _headroom(it: Complaint) -> Iterator[Flags]:
-    """A guard bit, two, or one for each stage. An overflow is far from what a quieter input foretells."""
-    contract, call = it.contract, it.call
+    """A guard bit, two, or one for each stage: for a kernel that overflows, or shifts when it is about to."""
+    contract = it.contract
     if contract.domain != "fixed" or not contract.signature.is_transform:
         return
-    top, (x,) = full_scale(contract), call.args
-    peak, loud = max(np.abs(x.real).max(), np.abs(x.imag).max()), it.prober.answer(call, contract)
-    longest = contract.max_len**contract.dims
-    for limit in (top // 2 - 1, top // 4 - 1, top // (2 << (longest - 1).bit_length()) - 1):
-        if loud is None or not _LEAST_RANGE <= limit < peak:
-            continue
-        quiet = replace(call, args=(np.round(x * (limit / peak)).astype(x.dtype),))
-        attempt = it.prober.attempt(quiet, contract)
-        if not attempt.symptom and np.abs(attempt.outcome.value * (peak / limit) - loud).max() > top / 16:
-            yield {"inverse_range" if call.inverse else "range": (-limit, limit)}
+    top, stages = full_scale(contract), (contract.max_len**contract.dims - 1).bit_length()
+    usual = sample(contract, ORDINARY[0], inverse=it.call.inverse)
+    calls = (it.call, replace(usual, args=(np.full_like(usual.args[0], 2 * top // 3),)))
+    for limit in (top // 2 - 1, top // 4 - 1, top // (2 << stages) - 1):
+        flags = {"inverse_range" if it.call.inverse else "range": (-limit, limit)}
+        narrower = it.fitted_with(flags) if limit >= _LEAST_RANGE else None
+        if narrower and _is_mended_by_quiet(it.prober, calls, narrower, limit):
+            yield flags
+
+
+def _is_mended_by_quiet(prober: Prober, calls: Sequence[Call], narrower: Contract, limit: int) -> bool:
+    """An error that only grows with the signal is not for want of headroom."""
+    gaps, top = [0.0], full_scale(narrower)
+    for call in calls:
+        (x,) = call.args
+        gain = max(1.0, max(np.abs(x.real).max(), np.abs(x.imag).max()) / limit)
+        quiet = prober.attempt(replace(call, args=(np.round(x / gain).astype(x.dtype),)), narrower)
+        if quiet.symptom or (loud := prober.answer(call, narrower)) is None:
+            return False
+        for part in (np.real, np.imag):
+            gaps.append(np.abs(np.clip(part(quiet.outcome.value) * gain, -top, top) - part(loud)).max())
+    return max(gaps) > top / 16
 
 
 def _less_stable(it: Complaint) -> Iterator[Flags]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from polycheck.base.errors import PolycheckError
 from polycheck.base.notation import format_number
 from polycheck.checking.engine import Interrupted, Task, run_task
-from polycheck.checking.hints.readings import Flags
+from polycheck.checking.hints.readings import NATURALS, Flags
 from polycheck.checking.hints.search import Hint, hint_for
 from polycheck.checking.ration import SPARED
 from polycheck.checking.results import Result
@@ -92,7 +92,7 @@ def _misread(task: Task, failure: Failure) -> Hint | None:
 
 def _with_hint(failure: Failure, hint: Hint) -> Failure:
     """An access out of bounds stays worth knowing of, and so does what a weaker contract lets pass."""
-    concedes = bool(hint.provisos) or "range" in hint.flags
+    concedes = bool(hint.provisos) or hint.flags.get("range") == NATURALS
     failure = replace(failure, hint=str(hint), hint_concedes=concedes)
     says_the_same = hint.sentence.startswith(f"with `{_SAYS_THE_SAME.get(failure.cause)}`")
     if concedes or says_the_same or failure.cause == "memory-error":

@@ -23,6 +23,7 @@ Flags = Mapping[str, Any]
 _LONGEST = {1: 128, 2: 16, 3: 8}  # That a hint is confirmed to, by the number of dimensions.
 _LONGEST_BITS = 4096
 ORDINARY = (16, 8)  # Lengths that suit nearly every kernel.
+NATURALS = (0, DEFAULT_RANGE[1])
 HINTED_MODES = ("same", "valid", "same-late", "head-first", "head-second")
 _SLIGHT = 1e-2  # A relative error that rounding could have grown to.
 
@@ -63,7 +64,8 @@ READINGS = (
     Reading(_any_of("coefficients", "highest-first")),
     Reading(_any_of("constant_term", 1), lambda kernel: kernel.never_takes(_starting_with_4)),
     Reading(_any_of("unsigned", True), lambda kernel: kernel.never_takes(_negated) or kernel.stops_at_a_sign),
-    Reading(_any_of("range", (0, DEFAULT_RANGE[1])), lambda kernel: kernel.takes_only_naturals),
+    Reading(_any_of("range", NATURALS), lambda kernel: kernel.takes_only_naturals),
+    Reading(_any_of("range", DEFAULT_RANGE), lambda kernel: kernel.rounds_its_product),
     Reading(_any_of("dtype", "float64"), lambda kernel: kernel.stops_at_integers),
     Reading(_any_of("top_nonzero", True), lambda kernel: kernel.never_takes(_top_zero, must_stop=True)),
     Reading(_any_of("twiddles", "recurrence"), lambda kernel: kernel.may_drift),
@@ -136,6 +138,14 @@ class Behaviour:
         """Nobody asked for the negative values that it is wrong on."""
         is_assumed = self._contract.domain == "integer" and self._contract.range == DEFAULT_RANGE
         return is_assumed and not self.is_ordinarily_wrong and self.never_takes(_first_negated)
+
+    @property
+    def rounds_its_product(self) -> bool:
+        """Only its types said that it takes fractions."""
+        if (self._contract.op, self._contract.domain) != ("convolve", "float") or "dtype" in self._stated:
+            return False
+        answer = self._prober.answer(sample(self._contract, ORDINARY[0], family="uniform"), self._contract)
+        return answer is not None and np.array_equal(answer, np.round(answer)) and self.is_ordinarily_wrong
 
     @property
     def stops_at_integers(self) -> bool:

@@ -24,7 +24,7 @@ from polycheck.checking.inference.probing import Prober, sample
 from polycheck.checking.inference.recognition import recognised
 from polycheck.checking.inference.strangers import stranger
 from polycheck.checking.settings import Settings
-from polycheck.contract import DEFAULT_MOD, Call, Contract, expand_options
+from polycheck.contract import DEFAULT_MOD, FLOAT_DTYPES, Call, Contract, expand_options
 from polycheck.failures.witness import Witness
 from polycheck.impls.kernel import Kernel
 from polycheck.impls.selection import as_flags, held_to
@@ -75,8 +75,9 @@ class _Search(Behaviour):
         """The least concession that mends the failure, and then whatever the next failure calls for."""
         longest = self._task.kernel.contracts_for(self._contract.op)[0].max_len
         fitted = replace(self._contract, max_len=longest) if self._contract.mod is None else self._contract
-        complaint = Complaint(self._prober, fitted, self.failing, self.earlier)
+        complaint = Complaint(self._prober, fitted, self.failing, self.earlier, self._fitted_with)
         given = self._stated.keys() - self.earlier.keys()
+        given |= {"inverse_range"} if "range" in given else set()  # A stated range holds for the inverse too.
         offers = (
             (flags, concession.proviso)
             for concession in CONCESSIONS
@@ -90,6 +91,11 @@ class _Search(Behaviour):
                     hint = self._beyond(flags, kernel, failing) if failing else self._hint(flags, kernel)
                     return hint and replace(hint, provisos=(proviso, *hint.provisos))
         return None
+
+    def _fitted_with(self, flags: Flags) -> Contract | None:
+        if (kernel := self._held(flags)) is None:
+            return None
+        return self._prober.fitted(capped_contract(kernel.contracts[0], self.failing.length))
 
     def _beyond(self, flags: Flags, kernel: Kernel, failing: Call) -> Hint | None:
         """For a failure that remains under these flags."""
@@ -140,9 +146,8 @@ class _Search(Behaviour):
         return []
 
     def _takes_unequal_lengths(self, flags: Flags) -> bool:
-        if (kernel := self._held(flags)) is None:
+        if (fitted := self._fitted_with(flags)) is None:
             return False
-        fitted = self._prober.fitted(capped_contract(kernel.contracts[0]))
         return all(self._prober.passes(sample(fitted, *shape), fitted) for shape in ((9, 16), (16, 9)))
 
     def _held(self, flags: Flags) -> Kernel | None:
@@ -150,6 +155,8 @@ class _Search(Behaviour):
         if "op" in flags:  # What was inferred of the old operation no longer holds.
             stated = {name: value for name, value in self._stated.items() if name not in _OF_ONE_OPERATION}
             inferred = {}
+        if "range" in flags and inferred.get("dtype") in FLOAT_DTYPES:  # Whole ends ask for whole numbers.
+            inferred = {name: value for name, value in inferred.items() if name != "dtype"}
         with suppress(PolycheckError):
             held = held_to(self._prober.kernel, {**inferred, **expand_options(stated), **flags})
             return held.but(stated={**stated, **flags}, inferred=inferred, lists_lines=False)
@@ -163,7 +170,7 @@ class _Search(Behaviour):
             return self._with_lengths(flags, self._contract, self.failing)
         contract = next((c for c in kernel.contracts if c.mod == self._contract.mod), kernel.contracts[0])
         fitted = self._prober.fitted(capped_contract(contract, self.failing.length))
-        if not self._is_ordinarily_right(fitted):
+        if not self._is_ordinarily_right(fitted) or self._is_unjudged_back(fitted):
             return None
         if "mode" in flags and not self._takes_unequal_lengths(flags):  # On equal ones, some modes are alike.
             others = ({**flags, "mode": mode} for mode in HINTED_MODES)
@@ -176,6 +183,12 @@ class _Search(Behaviour):
         if has_got_further and len(self.earlier) + len(flags) < _MOST_FLAGS:
             return self._beyond(flags, kernel, failing)
         return self._with_lengths(flags, fitted, failing)
+
+    def _is_unjudged_back(self, fitted: Contract) -> bool:
+        """In fixed point, a large enough scale saturates everything, and then any inverse passes."""
+        if not self.failing.inverse or not fitted.signature.is_transform:
+            return False
+        return self._prober.attempt(sample(fitted, ORDINARY[0], inverse=True), fitted).is_vacuous
 
     def _with_lengths(self, flags: Flags, fitted: Contract, failing: Call) -> Hint | None:
         """A length at which even a plain input fails is what a rule on lengths may be about."""
@@ -219,10 +232,8 @@ class _Search(Behaviour):
         return replace(contract, max_len=length_at_most(contract, max(ORDINARY[0], capped.max_len // 4)))
 
     def _is_ordinarily_right_with(self, flags: Flags) -> bool:
-        kernel = self._held(flags)
-        return bool(
-            kernel and self._is_ordinarily_right(self._prober.fitted(capped_contract(kernel.contracts[0])))
-        )
+        fitted = self._fitted_with(flags)
+        return bool(fitted and self._is_ordinarily_right(fitted))
 
     def _failing_again(self, fitted: Contract) -> Call | None:
         """The witness, if it lies inside the new contract too and still fails."""

@@ -111,8 +111,7 @@ def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = Fal
     # It answered nothing, so only its name and its types speak. A Python function has no types to speak of.
     typed = [] if isinstance(kernel, PythonKernel) else [op for op in ops if op in kernel.likely_ops]
     likely = [op for op in [*named, *typed] if op in ops and _contract(kernel, {**stated, "op": op})]
-    if not likely and typed:  # It fits, but for a modulus that its answers did not show.
-        likely = [op for op in typed[:1] if _could_be(kernel, {**stated, "op": op})]
+    likely = likely or typed  # The check then says why that has no contract, such as for want of a modulus.
     return Guess({"op": likely[0]} if likely and kernel.likely_ops else {})
 
 

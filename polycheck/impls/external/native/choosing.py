@@ -84,6 +84,12 @@ def choose(
             best, evidence = _best_of(plans, forward, contract, ask, (best, evidence))
             if evidence and _is_plausible(evidence):
                 break  # A later overload that is right must not hide this one's fault.
+        if contract.signature.kind == "interpolation" and "n" in best.reading.roles:
+            # Given a count for its degree, it reads a stray node, which may lie too far off to show.
+            roles = tuple("n - 1" if role == "n" else role for role in best.reading.roles)
+            by_degree = replace(best, reading=replace(best.reading, roles=roles))
+            if min(found := _scores(by_degree, None, contract, ask, evidence)) == 1:
+                best, evidence = by_degree, found
         if contract.op == "ntt" and min(evidence or [1]) < _CONVINCING:
             from_one = _best_of(first, forward, contract, ask, (best, None), zero=contract.mod or 0)
             best, evidence = from_one if min(from_one[1] or [0]) >= _CONVINCING else (best, evidence)

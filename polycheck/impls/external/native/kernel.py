@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from polycheck.base.errors import PolycheckError
-from polycheck.contract import SIGNATURES, Call, Contract
+from polycheck.contract import FLOAT_DTYPES, SIGNATURES, Call, Contract
 from polycheck.contract.contract import DEFAULT_MOD
 from polycheck.impls.external.isolation.supervisor import Supervisor
 from polycheck.impls.external.native import choosing, fitting
@@ -82,6 +82,7 @@ class FunctionKernel(NativeKernel):
         for function in itertools.chain(self.driver.functions(need), self._over_a_field(need)):
             shown.append(function.shown)
             plans = {op: plan for op in ops if op != "multiply" and (plan := _first_plan(function, op))}
+            plans = {op: plan for op, plan in plans.items() if op == ops[0] or _fits_its_own_types(plan)}
             if "dft" in plans and "rdft" not in ops[:1] and plans["dft"].operands[0].is_pair:
                 plans.pop("rdft", None)  # It takes complex numbers.
             if plans:
@@ -202,6 +203,14 @@ def _strangeness(plan: Plan) -> int:
     """An `fft` over plain integers is more often modular than in fixed point."""
     is_unnamed = plan.need.dtype == "q15" and not re.search(r"(?i)fix|q15|q31|int", plan.function.name)
     return plan.reading.cost // 2 + 2 * is_unnamed
+
+
+def _fits_its_own_types(plan: Plan) -> bool:
+    """A float operand asks for a float contract, which an array of integers beside it then rules out."""
+    dtype = fitting.suggestions(plan).get("dtype")
+    if dtype not in FLOAT_DTYPES or plan.need.dtype:
+        return True
+    return bool(readings(plan.function, replace(plan.need, mod=None, dtype=dtype)))
 
 
 def _first_plan(function: Function, op: str) -> Plan | None:

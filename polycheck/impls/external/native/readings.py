@@ -348,6 +348,8 @@ def _variants(layout: Reading, function: Function, need: Need) -> list[Reading]:
             pairs.insert(0, pairs.pop(2))
         elif re.search(r"(?i)forw|fwd", flag.name):
             pairs.sort(key=lambda pair: pair != (1, 0))
+        if flag.name.lower().strip("_") in ("inverse", "invert") and flag.kind != "b":
+            pairs.remove((1, 0))  # A forward transform that scales would else be taken for the inverse.
         found = [replace(layout, flags=pair) for pair in pairs]
     first = next(p for role, p in by_role.items() if is_operand(role, need))
     if need.op == "multiply" and first.kind in "iu":

@@ -225,6 +225,9 @@ def _agreement(got: list[Any], right: Sequence[Any], mod: int | None) -> float:
     gaps = [(value - exact).numerator for value, exact in pairs]
     largest = max(_SMALLEST_UNKNOWN_MODULUS, *(abs(value) for pair in pairs for value in pair))
     common = math.gcd(*gaps)
-    if common > largest and sum(map(bool, gaps)) >= min(2, len(pairs) - 1) and len(pairs) > 1:
+    # One gap is a multiple of anything, so it counts only where a residue has to differ from the number.
+    needs_residue = [exact < 0 or exact.denominator > 1 for _, exact in pairs]
+    is_telling = sum(map(bool, gaps)) >= min(2, len(pairs) - 1) or list(map(bool, gaps)) == needs_residue
+    if common > largest and is_telling and len(pairs) > 1:
         return len(pairs) / len(right)
     return sum((gap % mod if mod else gap) == 0 for gap in gaps) / len(right)

@@ -119,6 +119,7 @@ def modulus_of(interface: Interface, op: str | None, given: Collection[str]) -> 
             return parameter
         others = [other for other in positional if other is not parameter and other.required]
         misplaced = any(other.name.lower() in _NEVER_A_POLYNOMIAL for other in others[:vectors])
+        misplaced &= sum(other.is_container for other in others) < vectors
         if len(others) >= operands and not misplaced and not (paired and vectors == 2):
             return parameter
     return None

@@ -174,3 +174,22 @@ def test_a_snippet_gets_its_template_and_the_snippets_that_it_builds_on(load):
     kernel = load("book/fft/mul.hpp:mul", files)
     assert symptoms(kernel, M) == RIGHT
     assert "book/basics/ring.h was included first, for Ring" in notes_of(kernel, **M)
+
+
+def test_a_template_gets_the_modint_that_has_the_member_it_uses(load):
+    files = {
+        "lib/mul.h": "template <class T> void mul(T *a, int n, T *b, int m, T *c) { *c = a->times(*b); }",
+        "lib/other.h": "#include <absent.h>\nint times(int) { return 0; }",
+        "lib/field.h": """
+            template <int MOD> struct mod_int {
+                long x;
+                mod_int(long v = 0) : x((v % MOD + MOD) % MOD) {}
+                long val() const { return x; }
+                mod_int operator-(mod_int o) const { return x - o.x; }
+                mod_int operator*(mod_int o) const { return x * o.x; }
+                mod_int times(mod_int o) const { return *this * o; }
+            };
+        """,
+    }
+    notes = notes_of(load("lib/mul.h:mul", files), max_len=1, mod=998244353)
+    assert "field.h was included first, for a modint with times" in notes

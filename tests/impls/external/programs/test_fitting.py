@@ -1,5 +1,6 @@
 import shlex
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -195,3 +196,10 @@ def test_a_layout_of_another_operation():
 def test_the_operation_is_told_by_a_few_runs(load, told, monkeypatch, op, spelling):
     monkeypatch.setenv("EXITS", "1")
     assert load(told(op, spelling), is_command=True).likely_ops == (op,)
+
+
+@pytest.mark.parametrize("op", [op for op in SIGNATURES if op.startswith("series")])
+def test_a_series_is_recognised_before_its_modulus_is_known(op):
+    contract = build_contract(op=op, mod=MOD)
+    for probe in probes_like(replace(model_call(contract), mod=None), contract):
+        assert probe.score(OPERATIONS[op].expected(replace(probe.call, mod=MOD), contract)) == RIGHT

@@ -53,6 +53,13 @@ def test_operands_and_the_modulus_find_their_parameters(signature, op, expected)
     assert seen == expected
 
 
+def test_an_annotated_operand_leaves_q_for_the_modulus():
+    def ntt(q, n, values: list):
+        return [q, n, *values]
+
+    assert run(ntt, call(A, op="ntt", mod=17)).value.tolist() == [17, len(A), *A]
+
+
 @pytest.mark.parametrize(
     ("signature", "takes", "needs"),
     [

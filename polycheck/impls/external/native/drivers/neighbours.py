@@ -20,8 +20,8 @@ def repository_of(source: Path) -> list[Path]:
     return list(homes[: top + 1])
 
 
-def definer(name: str, source: Path, known: Collection[Path]) -> Path | None:
-    """Of the files that are no programs: the nearest, and then the shortest."""
+def definer(name: str, source: Path, known: Collection[Path], member: str = "") -> Path | None:
+    """Of the files that are no programs: the nearest, and then the shortest. `name` may be a pattern."""
     language, head = RUST if language_of(source) == RUST else CXX, r"^(?:template\s*<[^\n]*>\s*)?"
     defining = re.compile(
         rf"{head}(?:(?:struct|class|namespace)\s+{name}\b[^;]*?\{{|using\s+{name}\s*=|typedef\b[^;{{]*\b{name}\s*;"
@@ -36,7 +36,8 @@ def definer(name: str, source: Path, known: Collection[Path]) -> Path | None:
             if file in known or not file.is_file() or file.stat().st_size > _MOST_BYTES:
                 continue
             text = file.read_text(encoding="utf-8", errors="replace")
-            if name in text and defining.search(text) and not re.search(r"\bmain\s*\(", text):
+            may_define = re.search(name, text) and re.search(rf"\b{member}\b", text)
+            if may_define and defining.search(text) and not re.search(r"\bmain\s*\(", text):
                 found.append((-len(Path(os.path.commonpath([file, source])).parts), len(text), file))
     return min(found)[2] if found else None
 

@@ -241,8 +241,13 @@ class Project:
         names = [name for name in missing_names(complaints) if name not in self.outline.defined][:3]
         # What the stand-in for a modint lacks, the notebook's own may have.
         names += [name for name in self.notebook.supplied if name in MODULAR] * ("pc_modint" in complaints)
-        for name in names:
-            if file := neighbours.definer(name, self.source, self.sources.files):
+        lacking = re.findall(
+            r"pc_modint.*no member named '(\w+)'|no member named '(\w+)' in 'pc_modint", complaints
+        )
+        wanted = [(r"(?i:\w*mod_?int\w*)", "".join(member)) for member in lacking[:1]]
+        for pattern, member in [*wanted, *((name, "") for name in names)]:
+            if file := neighbours.definer(pattern, self.source, self.sources.files, member):
+                name = f"a modint with {member}" if member else pattern
                 self.notebook.withdraw_modint()
                 self._paste(file, self._has_template, f", for {name}")
                 return True

@@ -8,7 +8,7 @@ from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, Need
 from polycheck.impls.external.native.naming import is_named
 
 _PLAN = re.compile(
-    r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|save|fac\b|scratch|shape|stride|axes|twiddle|param|\bself\b"
+    r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|save|fac\b|scratch|shape|stride|axes|twiddle|bit_?rev|param|\bself\b"
 )
 _WHOLE = re.compile(r"(?i)int|long|short|unsigned|size|\b[iu]\d+\b|\bll\b")
 
@@ -43,6 +43,8 @@ def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
             given[index] = "1"
         elif is_whole and is_named(place.name, "backward"):
             given[index] = "0"
+        elif place.name == need.signature.count:
+            given[index] = place.name
         elif is_whole and MODULUS_NAME.fullmatch(place.name) and place.name != "m":
             given[index] = "mod"
         elif is_whole and lengths and is_named(place.name, "length") and not is_named(place.name, "log"):
