@@ -86,8 +86,8 @@ class Faults:
             return self.leaks and not is_known
         is_enough = len(self.failures) >= _MOST_FAULTS or self._repeats > _MOST_REPEATS
         # A hint is tried only on short inputs. One that just excuses some of them says nothing of the rest.
-        hint, concedes = self.failures[fault].hint, self.failures[fault].hint_concedes
-        is_excuse = finding.likeness.is_inexact or concedes or "--min-len" in (hint or "")
+        hint = self.failures[fault].hint
+        is_excuse = finding.likeness.is_inexact or "--min-len" in (hint or "")
         is_enough |= (hint is not None and not is_excuse) or (is_repeat and is_costly)
         touches = None if is_enough else finding.touches
         error = finding.slight_error

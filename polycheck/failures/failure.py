@@ -20,7 +20,7 @@ class Failure:
     observations: tuple[str, ...] = ()  # Each was measured.
     hint: str | None = None  # A nearby contract that the kernel passed. It replaces the cause.
     symptom: str | None = None
-    hint_concedes: bool = False  # The hint only asks less of the kernel, so the cause stands.
+    cause_stands: bool = False  # Beside the hint, which does not clear the kernel.
 
     def repeats(self, other: "Failure") -> bool:
         return self == other and (self.smallest and self.smallest.args) == (

@@ -54,7 +54,7 @@ def failure_text(kernel: str, failure: Failure) -> str:
 def _stands_beside_its_hint(failure: Failure) -> bool:
     """Ruling an input out excuses neither spoilt memory nor a silently wrong answer."""
     is_silent = failure.cause == "edge-length" and failure.symptom == "wrong"
-    return failure.cause == "memory-error" or is_silent or failure.hint_concedes
+    return failure.cause == "memory-error" or is_silent or failure.cause_stands
 
 
 def call_lines(calls: Sequence[Call]) -> list[str]:

@@ -1,6 +1,7 @@
 """A check that goes on under the hinted contract, so that a hint hides no fault behind it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from polycheck.base.errors import PolycheckError
@@ -8,6 +9,7 @@ from polycheck.base.notation import format_number
 from polycheck.checking.engine import Interrupted, Task, run_task
 from polycheck.checking.hints.readings import NATURALS, Flags
 from polycheck.checking.hints.search import Hint, hint_for
+from polycheck.checking.inference.probing import Prober, sample
 from polycheck.checking.ration import SPARED
 from polycheck.checking.results import Result
 from polycheck.failures.failure import Failure
@@ -82,20 +84,25 @@ def _is_repeatable(failure: Failure) -> bool:
 
 
 def _misread(task: Task, failure: Failure) -> Hint | None:
-    """A cause that was read off a wrong answer's values shows that the input was understood."""
-    is_understood = failure.symptom == "wrong" and failure.cause not in _OF_MISREAD_INPUT
-    if is_understood or not isinstance(task.kernel, ProgramKernel) or not failure.smallest:
+    """A cause in its arithmetic, or one right answer, shows that a program understands its input."""
+    kernel, limits = task.kernel, task.settings.limits
+    is_understood = failure.symptom == "sanitizer" or failure.cause not in _OF_MISREAD_INPUT
+    if is_understood or not isinstance(kernel, ProgramKernel) or not failure.smallest:
         return None
-    doubt = task.kernel.doubt(failure.smallest.contract, task.settings.limits)
-    return Hint(doubt) if doubt else None
+    contract = failure.smallest.contract
+    with suppress(PolycheckError), Prober(kernel, replace(limits, timeout=min(limits.timeout, 1))) as prober:
+        doubt = kernel.doubt(contract, limits)
+        if doubt and not any(prober.passes(sample(contract, n), contract) for n in (2, 3)):
+            return Hint(doubt, keeps_cause=True)
+    return None
 
 
 def _with_hint(failure: Failure, hint: Hint) -> Failure:
     """An access out of bounds stays worth knowing of, and so does what a weaker contract lets pass."""
-    concedes = bool(hint.provisos) or hint.flags.get("range") == NATURALS
-    failure = replace(failure, hint=str(hint), hint_concedes=concedes)
+    stands = hint.keeps_cause or hint.flags.get("range") == NATURALS
+    failure = replace(failure, hint=str(hint), cause_stands=stands)
     says_the_same = hint.sentence.startswith(f"with `{_SAYS_THE_SAME.get(failure.cause)}`")
-    if concedes or says_the_same or failure.cause == "memory-error":
+    if stands or says_the_same or failure.cause == "memory-error":
         return failure
     return replace(failure, cause=None, evidence=None, fix=None)
 

@@ -41,6 +41,7 @@ class Hint:
     flags: Flags = field(default_factory=dict)
     kernel: Kernel | None = None  # Held to those flags, if some of the check is still to be done.
     provisos: tuple[str, ...] = ()  # Of the concessions among its flags.
+    keeps_cause: bool = False
 
     def __str__(self) -> str:
         unless = " and ".join(dict.fromkeys(self.provisos))
@@ -89,7 +90,7 @@ class _Search(Behaviour):
                 if not flags.keys() & given and (kernel := self._held(flags)):
                     failing = self._first_failure(kernel)
                     hint = self._beyond(flags, kernel, failing) if failing else self._hint(flags, kernel)
-                    return hint and replace(hint, provisos=(proviso, *hint.provisos))
+                    return hint and replace(hint, provisos=(proviso, *hint.provisos), keeps_cause=True)
         return None
 
     def _fitted_with(self, flags: Flags) -> Contract | None:
