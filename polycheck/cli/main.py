@@ -18,6 +18,7 @@ import click
 from polycheck._version import __version__
 from polycheck.base.collecting import collect_seldom
 from polycheck.base.errors import PolycheckError, unknown
+from polycheck.base.frames import with_room
 from polycheck.base.jit import announcing
 from polycheck.base.notation import MAX_BITS
 from polycheck.cli import commands
@@ -56,7 +57,7 @@ def build_group() -> click.Group:
 def run(arguments: Sequence[str]) -> int:
     """Run a command line and give its exit code. Only a verdict on a kernel ever gives 1."""
     try:
-        status = _invoke(list(arguments) or ["--help"])
+        status = with_room(_invoke, list(arguments) or ["--help"])
         if sys.stdout:
             sys.stdout.flush()
     except click.ClickException as error:

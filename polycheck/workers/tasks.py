@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from polycheck.base.errors import PolycheckError
+from polycheck.base.frames import with_room
 from polycheck.workers import pickling
 
 Listener = Callable[[Any], object]
@@ -23,7 +24,7 @@ def report(message: object) -> None:
 def perform(function: Callable[[Any], Any], task: object, listener: Listener | None) -> Any:
     token = _listener.set(listener)
     try:
-        return function(task)
+        return with_room(function, task)
     finally:
         _listener.reset(token)
 

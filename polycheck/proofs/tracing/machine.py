@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from polycheck.base.frames import with_room
 from polycheck.proofs.circuit import Gate, TooLarge, Undecided, Wire
 from polycheck.proofs.tracing import library, promises
 from polycheck.proofs.tracing.constants import Constants
@@ -31,7 +32,7 @@ class Machine(Memory):
         self.guard, self.journal, self.location, self._open_forks = None, None, None, []
         self.most_steps = self.steps + MOST_STEPS
         try:
-            return self.callee(self.constants.address(name), signature, False)(*arguments)
+            return with_room(self.callee(self.constants.address(name), signature, False), *arguments)
         except RecursionError:
             raise TooLarge("its calls nest too deeply", self.location) from None
 

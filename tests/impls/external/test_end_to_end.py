@@ -69,7 +69,9 @@ def mul(a, b, mod):
     status, result = check("k.py:mul", source)
     witness = result["failures"][0]["witness"]
     assert (status, list(map(len, load_witness(witness).args))) == (1, [5, 1])
-    assert "SIGSEGV" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "SIGSEGV" in printed
+    assert [line.split()[-1] for line in printed.splitlines() if 'File "' in line] == ["string_at", "mul"]
     assert run(["replay", witness]) == 1
 
 

@@ -11,11 +11,12 @@ import time
 import weakref
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
+from pathlib import Path
 from typing import Any
 
 from polycheck.base.errors import PolycheckError
 from polycheck.base.scratch import scratch_folder
-from polycheck.impls.external.isolation import channel, tracebacks
+from polycheck.impls.external.isolation import channel
 from polycheck.impls.external.isolation.clock import STAMP
 from polycheck.impls.external.isolation.nursery import forked_keeper, worker_environment
 from polycheck.impls.external.isolation.worker import CLOCK_FILE, Refusal, main
@@ -29,6 +30,7 @@ PRINT_ALLOWANCE = 2**23  # Bytes in one call, before the share that grows with t
 _TICK = 0.02
 _RESCAN_SECONDS = 0.25
 _END_BYTES = 2**14
+_OWN_FRAME = f'File "{Path(__file__).parents[3]}{os.sep}'
 
 
 class Supervisor:
@@ -263,7 +265,7 @@ class _Worker:
 
 def last_lines(printed: str, count: int = 15) -> str:
     """The end of a kernel's output, less the harness's part in a dump of the Python stack."""
-    noise = (tracebacks.HARNESS, "Extension modules:", '"<string>", line 1 in')
+    noise = (_OWN_FRAME, "Extension modules:", '"<string>", line 1 in')
     lines = [line[:300] for line in printed.splitlines() if line.strip()]
     return "\n".join([line for line in lines if not any(part in line for part in noise)][-count:])
 

@@ -3,7 +3,7 @@
 import traceback
 from pathlib import Path
 
-HARNESS = str(Path(__file__).parents[1])
+_HARNESS = str(Path(__file__).parents[1])
 _MOST_FRAMES = 12
 _MOST_CHARACTERS = 4000
 
@@ -19,7 +19,7 @@ def one_line(error: BaseException) -> str:
 def frames(error: BaseException) -> list[traceback.FrameSummary]:
     """The innermost frames of the user's code."""
     stack = traceback.extract_tb(error.__traceback__, -4 * _MOST_FRAMES)
-    return [frame for frame in stack if not frame.filename.startswith((HARNESS, "<frozen "))][-_MOST_FRAMES:]
+    return [frame for frame in stack if not frame.filename.startswith((_HARNESS, "<frozen "))][-_MOST_FRAMES:]
 
 
 def full_text(error: BaseException) -> str:

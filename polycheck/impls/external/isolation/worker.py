@@ -25,6 +25,7 @@ from pathlib import Path
 from typing import IO, Any, NoReturn
 
 from polycheck.base.errors import PolycheckError
+from polycheck.base.frames import with_room
 from polycheck.impls.external.isolation import channel, tracebacks
 from polycheck.impls.external.isolation.clock import Clock, NumbaSpotter
 from polycheck.impls.external.isolation.precompile import Precompiler
@@ -126,7 +127,7 @@ def _keep(host: int, lifeline: IO[bytes], supervisor: int, scratch: str, *, adop
 def _run_to_exit(function: Callable[..., None], *arguments: object) -> NoReturn:
     status = 0
     try:
-        function(*arguments)
+        with_room(function, *arguments)
     except (EOFError, ConnectionError):
         pass
     except BaseException:
