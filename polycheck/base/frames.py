@@ -1,7 +1,7 @@
 """Room for Python's frames.
 
-CPython keeps them in chunks of 16 KiB, and maps and unmaps a chunk whenever a call crosses from one to the next.
-A loop that happens to lie at such a border spends a third of its time on that.
+CPython keeps them in chunks of 16 KiB, and maps and unmaps a chunk whenever a call crosses a border.
+A loop that happens to lie at one may spend half of its time on that.
 """
 
 from collections.abc import Callable
