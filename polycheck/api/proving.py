@@ -18,6 +18,7 @@ from polycheck.reports.baseline.names import portable_names
 from polycheck.reports.baseline.proofs import held_against, load_proofs, save_proofs
 from polycheck.reports.proof_output import proof_text
 from polycheck.reports.tables import escape
+from polycheck.workers.executor import Workers
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ def run_proofs(
     settings: Settings,
     progress: Progress | None = None,
     *,
+    workers: Workers | None = None,
     baseline: Path | None = None,
     save_to: Path | None = None,
     is_everything: bool = False,
@@ -60,7 +62,7 @@ def run_proofs(
     """With `is_everything`, a stored proof whose kernel is gone is lost. `among` decides the names."""
     store.require_one_role(baseline, save_to)
     stored = load_proofs(baseline) if baseline else None
-    proofs = tuple(prove_kernels(kernels, settings, progress))
+    proofs = tuple(prove_kernels(kernels, settings, workers or Workers(), progress))
     every_name = portable_names(among or kernels)
     names = {kernel.name: every_name[kernel.name] for kernel in kernels}
     if stored is not None:

@@ -34,9 +34,12 @@ _USUAL_PRODUCT = 256  # The longest operand, if nobody has said.
 
 
 def prove_kernels(
-    kernels: Sequence[Kernel], settings: Settings, show: Callable[[int, int, str], None] | None = None
+    kernels: Sequence[Kernel],
+    settings: Settings,
+    workers: Workers,
+    show: Callable[[int, int, str], None] | None = None,
 ) -> list[Proof]:
-    """One proof for each kernel and contract. `settings` govern the calls of the real build."""
+    """One proof for each kernel and contract. `settings` and `workers` govern the calls of the real build."""
     jobs = [(kernel, _provable(kernel, contract)) for kernel in kernels for contract in kernel.contracts]
     clang = find_clang()
     if clang is None:
@@ -49,7 +52,7 @@ def prove_kernels(
                 show(len(proofs), len(jobs), f"{name}: {text}")
 
         start = time.perf_counter()
-        proof = _Attempt(kernel, contract, settings, clang, say).verdict()
+        proof = _Attempt(kernel, contract, settings, workers, clang, say).verdict()
         proofs.append(replace(proof, seconds=time.perf_counter() - start))
     return proofs
 
@@ -85,6 +88,7 @@ class _Attempt:
         kernel: Kernel,
         contract: Contract,
         settings: Settings,
+        workers: Workers,
         clang: Clang,
         show: Callable[[str], None],
     ) -> None:
@@ -93,6 +97,7 @@ class _Attempt:
         self._shares_state = False
         kernel = kernel.under([contract])
         self._kernel, self._settings, self._clang, self._show = kernel, settings, clang, show
+        self._workers = workers
         self._rng = random.Random(settings.seed)
         self._argument: Argument | None = None
 
@@ -213,7 +218,7 @@ class _Attempt:
         """Confirmed on a fresh process, shrunk and stored. With no suspect, all of `check` is run."""
         self._show("checking the real build")
         kernel = self._kernel.under([*self._kernel.contracts, *self._others * self._shares_state])
-        report = run_tasks([Task(kernel, self._contract.op, self._settings, case=suspect)], Workers())
+        report = run_tasks([Task(kernel, self._contract.op, self._settings, case=suspect)], self._workers)
         if report.interrupted:
             raise KeyboardInterrupt
         return next(iter(report.failures), None)

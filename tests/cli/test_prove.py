@@ -104,7 +104,10 @@ def test_a_modulus_that_is_kept_is_not_proven_for_each_by_itself(polycheck_cli, 
         "  static long kept; if (!kept) kept = mod; out[0] = a[0] * b[0] % kept; }"
     )
     assert polycheck_cli("prove mul.c:mul --op convolve --mod 17 --max-len 1").code == 0
-    assert polycheck_cli("prove mul.c:mul --op convolve --mod 17,19 --max-len 1 --effort quick").code == 1
+    assert (
+        polycheck_cli("prove mul.c:mul --op convolve --mod 17,19 --max-len 1 --effort quick --jobs 1").code
+        == 1
+    )
 
 
 def test_the_high_half_of_a_wide_answer_is_not_dropped(folder):

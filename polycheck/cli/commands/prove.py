@@ -17,6 +17,7 @@ from polycheck.cli.progress import progress
 @options.effort_flag
 @options.seed_flag
 @options.limit_flags
+@options.worker_flags
 @options.json_flag
 @options.witness_folder_flag
 @click.option("--save-baseline", type=FILE, metavar="FILE", help="Store what this run proves.")
@@ -28,6 +29,7 @@ def command(
     effort: str,
     seed: int,
     limits: Any,
+    workers: Any,
     json_file: Path | None,
     out: Path,
     save_baseline: Path | None,
@@ -36,8 +38,8 @@ def command(
     """Prove each TARGET, an NTT or a modular product, right for every input of its contract.
 
     A TARGET is a C or C++ function, as FILE:NAME, or a file with --call. With none, the project's
-    [tool.polycheck] kernels that have `prove = true` are taken. It needs clang. --effort and --seed govern
-    only the search for a witness.
+    [tool.polycheck] kernels that have `prove = true` are taken. It needs clang. --effort, --seed and --jobs
+    govern only the search for a witness.
 
     Exit codes: 0 proven; 1 refuted, or a regression; 2 wrong usage; 3 undecided.
     """
@@ -57,7 +59,13 @@ def command(
     settings = Settings(effort, seed, limits, out)
     with progress() as show:
         report = run_proofs(
-            kernels, settings, show, baseline=baseline, save_to=save_baseline, is_everything=not is_named
+            kernels,
+            settings,
+            show,
+            workers=workers,
+            baseline=baseline,
+            save_to=save_baseline,
+            is_everything=not is_named,
         )
     click.echo(report.text, err=json_file == STDOUT)
     if json_file:
