@@ -112,6 +112,8 @@ def modulus_of(interface: Interface, op: str | None, given: Collection[str]) -> 
         operands = vectors = 2 if paired or sum(p.required for p in positional) > 2 else 1
     else:
         operands, vectors = len(SIGNATURES[op].parameters), len(SIGNATURES[op].vectors)
+    if names[:1] == ["shares"]:  # Both vectors, and a secret is at 0. A later p is no query.
+        operands = vectors = 1
     for parameter in reversed(free):
         if parameter.name.lower() not in _MODULUS_OR_POLYNOMIAL or parameter.is_container:
             continue

@@ -97,6 +97,7 @@ WAYS = {
     "its only list": ("class V: pass\ndef f(a, b):\n r = V()\n r.w = product(a, b)\n return r", {}),
     "pairs": ("def f(points, x): return through(*zip(*points), x)", MOD),
     "pairs after the query": ("def f(x, points, prime): return through(*zip(*points), x)", MOD),
+    "shares and their prime": ("def f(shares, p): return through(*zip(*shares), 0)", MOD),
     "shares of a secret": ("def f(shares): return through(*zip(*shares), 0)", {}),
     "the query first": ("def f(x, xs, ys): return through(xs, ys, x)", MOD),
     "a closure": ("def f(xs, ys): return lambda k: through(xs, ys, k)", MOD | {"op": "lagrange"}),
