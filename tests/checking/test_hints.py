@@ -225,6 +225,8 @@ def test_a_weaker_contract_is_hinted_with_its_proviso(function, options, flags):
         (lambda x: [y or Q * any(x) for y in transform(x)], N | {"max_len": 4}),
         (lambda a, b: [c + P * (c < 3) for c in product(a, b) % P], M | {"max_len": 4}),
         (sums_before_halving, Q15 | {"range": "-20000:20000"}),
+        (lambda xs, ys, k: newton(xs, ys, next((x for x in xs if abs(x - k) < 1e-9 * abs(k)), k)),
+         FLOAT_NODES | {"max_len": 4}),
         (scaled_q15, Q15 | {"inverse": lambda y: -shifts_when_loud(y)}),
         (lambda xs, ys, k: newton(xs, ys, k) * (1 + 1e-10), FLOAT_NODES | {"max_len": 4}),
     ],
@@ -233,7 +235,7 @@ def test_a_weaker_contract_is_hinted_with_its_proviso(function, options, flags):
         "small moduli",
         "one length", "one term", "half the shapes", "a class of lengths", "one radix", "large constants",
         "a transform's modulus for 0", "a product seldom unreduced", "a stated range",
-        "a scale that saturates all", "inexact on few nodes",
+        "a query moved to a node", "a scale that saturates all", "inexact on few nodes",
     ],
 )  # fmt: skip
 def test_no_hint_talks_a_fault_away(function, options):

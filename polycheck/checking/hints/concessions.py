@@ -98,7 +98,11 @@ def _is_mended_by_quiet(prober: Prober, calls: Sequence[Call], narrower: Contrac
 def _less_stable(it: Complaint) -> Iterator[Flags]:
     """Newton's form loses digits as nodes are added. A kernel that is inexact on a few has another fault."""
     contract = it.contract
-    if contract.domain != "float" or contract.signature.kind != "interpolation":
+    if (
+        contract.domain != "float"
+        or contract.signature.kind != "interpolation"
+        or it.call.length < _FEW_NODES
+    ):
         return
     strict = replace(contract, tolerance=None)
     few = (sample(strict, _FEW_NODES, family="uniform", variant=turn) for turn in range(4))
@@ -106,7 +110,8 @@ def _less_stable(it: Complaint) -> Iterator[Flags]:
         return
     is_single = unit_roundoff(contract) > 2**-30
     for tolerance in (1e-4, 1e-3) if is_single else (1e-12, 1e-9, 1e-6):
-        if it.prober.passes(it.call, replace(contract, tolerance=tolerance)):
+        attempt = it.prober.attempt(it.call, replace(contract, tolerance=tolerance))
+        if not (attempt.symptom or attempt.is_vacuous):
             yield {"tolerance": tolerance}
     # Its divided differences also overflow, on many nodes that lie close together.
     if "tolerance" in it.earlier and it.call.length > 4:
