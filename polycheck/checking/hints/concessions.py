@@ -17,7 +17,7 @@ from polycheck.properties.judging.tolerances import unit_roundoff
 from polycheck.properties.operations import OPERATIONS
 
 _LEAST_RANGE = 15  # In fixed point. Less would be lost in the rounding that is allowed.
-_FEW_NODES = 3
+_FEW_NODES, _MANY_NODES = 3, 32
 
 
 @dataclass(frozen=True)
@@ -96,13 +96,10 @@ def _is_mended_by_quiet(prober: Prober, calls: Sequence[Call], narrower: Contrac
 
 
 def _less_stable(it: Complaint) -> Iterator[Flags]:
-    """Newton's form loses digits as nodes are added. A kernel that is inexact on a few has another fault."""
+    """Newton's form loses digits as nodes are added. To do so at once, or only late, is another fault."""
     contract = it.contract
-    if (
-        contract.domain != "float"
-        or contract.signature.kind != "interpolation"
-        or it.call.length < _FEW_NODES
-    ):
+    shows_early = "tolerance" in it.earlier or _FEW_NODES <= it.call.length <= _MANY_NODES
+    if contract.domain != "float" or contract.signature.kind != "interpolation" or not shows_early:
         return
     strict = replace(contract, tolerance=None)
     few = (sample(strict, _FEW_NODES, family="uniform", variant=turn) for turn in range(4))
