@@ -340,3 +340,18 @@ def test_a_product_that_rounds_its_complex_values_is_meant_for_whole_numbers(fol
     """
     (folder / "k.c").write_text(source)
     assert hint_of(check("k.c:mul", {"max_len": 2})) == "with `--range -1000:1000` it passes the quick checks"
+
+
+def test_a_failure_that_the_hinted_contract_meets_again_is_shown_once(no_workers):
+    def chirp(x):
+        n = len(x)
+        k = np.arange(n, dtype=np.int16)
+        w = np.exp(-1j * np.pi * (k * k) / n)
+        size = 1 << (2 * n - 1).bit_length()
+        ring = np.r_[w, np.zeros(size - 2 * n + 1), w[:0:-1]].conj()
+        return np.fft.ifft(np.fft.fft(x * w, size) * np.fft.fft(ring))[:n] * w
+
+    polycheck.check(chirp, op="dft", max_len=16, effort="quick")  # Its witness will get the hint.
+    report = polycheck.check(chirp, op="dft", lengths="any", max_len=512, effort="quick")
+    assert "--twiddles recurrence" in report.failures[0].hint
+    assert [len(failure.args[0]) for failure in report.failures[1:]] == [183]

@@ -33,4 +33,5 @@ def test_the_check_that_follows_a_hint_is_rationed_too(no_workers):
 
     text = " ".join(str(polycheck.check(unsigned, op="convolve", effort="quick")).split())
     assert "with `--range 0:1000` the check passes" in text
+    assert "the longest of 4096. That left out" in text
     assert lengths.count(4096) == 1

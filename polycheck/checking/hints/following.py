@@ -112,9 +112,9 @@ def _joined(result: Result, further: Result, flags: str) -> Result:
     news = [
         replace(failure, observations=(seen, *failure.observations))
         for failure in further.failures
-        if not any(map(failure.repeats, result.failures))
+        if _input_of(failure) not in map(_input_of, result.failures)
     ]
-    spared = [note for note in further.notes if note.startswith(SPARED)]
+    spared = "".join(it.replace(SPARED, ". That left out") for it in further.notes if it.startswith(SPARED))
     if further.verdict == "pass":
         cases = sum(covered.cases for covered in further.coverage)
         longest = max(covered.lengths[1] for covered in further.coverage if covered.lengths)
@@ -124,6 +124,14 @@ def _joined(result: Result, further: Result, flags: str) -> Result:
     return replace(
         result,
         failures=(*result.failures, *news),
-        notes=(*result.notes, f"with `{flags}` the {'' if spared else 'whole '}check {outcome}", *spared),
+        notes=(*result.notes, f"with `{flags}` the {'' if spared else 'whole '}check {outcome}{spared}"),
         seconds=result.seconds + further.seconds,
     )
+
+
+def _input_of(failure: Failure) -> object:
+    """Under another contract the same failure is worded otherwise, as with another bound."""
+    if failure.smallest is None:
+        return failure
+    call = failure.smallest.calls[-1]
+    return failure.symptom, call.op, call.mod, call.inverse, failure.smallest.args
