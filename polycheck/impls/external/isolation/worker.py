@@ -88,9 +88,12 @@ def _end_with(lifeline: IO[bytes]) -> None:
 def _keep(host: int, lifeline: IO[bytes], supervisor: int, scratch: str, *, adopts_orphans: bool) -> NoReturn:
     import select
 
+    killing = threading.RLock()
+
     def end_host(*_: object) -> None:
         if not adopts_orphans:  # They would be lost from sight.
-            _kill_descendants()
+            with killing:
+                _kill_descendants()
         with suppress(OSError):
             os.kill(host, signal.SIGKILL)
 
@@ -105,7 +108,7 @@ def _keep(host: int, lifeline: IO[bytes], supervisor: int, scratch: str, *, adop
     threading.Thread(target=await_supervisor, daemon=True).start()
     while (ended := os.wait())[0] != host:
         pass
-    with suppress(OSError):
+    with killing, suppress(OSError):  # The host may have been the first of many to be killed.
         os.killpg(host, signal.SIGKILL)
     with suppress(ChildProcessError):
         for _ in range(_REAPING_TRIES):  # Most were killed already, and only need a moment to end.

@@ -168,7 +168,8 @@ def test_numba_compiles_off_the_clock_and_once_for_all_lives(load):
 
 def test_closing_ends_even_a_grandchild_in_its_own_session(system):
     def spawning(a, b):
-        return [subprocess.Popen(["sleep", "100"], start_new_session=alone).pid for alone in (False, True)]
+        # So many that the worker itself is dead long before the last of them.
+        return [subprocess.Popen(["sleep", "100"], start_new_session=n > 0).pid for n in range(40)]
 
     with isolated(spawning) as runner:
         pids = runner.run(call(0)).value
