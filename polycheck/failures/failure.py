@@ -18,7 +18,7 @@ class Failure:
     smallest: Witness | None = field(default=None, compare=False)
     location: str | None = None  # `file:line`.
     observations: tuple[str, ...] = ()  # Each was measured.
-    hint: str | None = None  # A nearby contract that the kernel passed. It replaces the cause.
+    hint: str | None = None  # A nearby contract that the kernel passed, or a doubt about a layout.
     symptom: str | None = None
     cause_stands: bool = False  # Beside the hint, which does not clear the kernel.
 

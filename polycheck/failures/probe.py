@@ -246,9 +246,8 @@ class Probe:
         contract = under or self.contract
         call = replace(sample.call, args=args, wrap=contract.wrap, aliased=False)
         judgement = self.operation.judge(sample.attempt.outcome.value, call, contract)
-        is_lax = (
-            contract.domain == "fixed" and judgement.share is None
-        )  # Saturation may excuse nearly anything.
+        # Saturation may excuse nearly anything.
+        is_lax = contract.domain == "fixed" and judgement.share is None
         return not (judgement.complaint or judgement.is_vacuous or is_lax)
 
     def _read(self, attempt: Attempt) -> Sample | None:

@@ -75,6 +75,7 @@ class Fork:
 def serve(requests: socket.socket) -> None:
     """Fork for each `Fork` that is made with the other end, until that is closed."""
     gc.freeze()  # A collection in a fork would copy every page that these objects lie in.
+    gc.enable()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     with requests:
         while descriptors := socket.recv_fds(requests, 1, _MOST_DESCRIPTORS)[1]:

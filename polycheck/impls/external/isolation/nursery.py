@@ -90,7 +90,6 @@ def _serve(pipe: IO[bytes], descriptor: int) -> None:
     gc.disable()
     for name in _WARMED:
         importlib.import_module(f"polycheck.impls.external.{name}")
-    gc.enable()
     serve(socket.socket(fileno=descriptor))
 
 

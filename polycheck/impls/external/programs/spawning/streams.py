@@ -2,7 +2,6 @@
 
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from io import FileIO
@@ -45,7 +44,9 @@ class Streams:
     def give(self, text: bytes) -> None:
         self.stdin.seek(0)
         if self.stdin.write(text) != len(text):
-            raise PolycheckError(f"there is no room for a program's input in {tempfile.gettempdir()}")
+            raise PolycheckError(
+                "there is no room for a program's input, in memory or in the temporary folder"
+            )
         self.stdin.truncate()
 
     def rewind(self) -> None:
