@@ -164,8 +164,9 @@ class RustDriver(Driver):
         name, mod = re.findall(r"\w+", generic.removeprefix("const "))[0], need.mod or DEFAULT_MOD
         if generic.startswith("const "):
             return [str(mod if MODULUS_NAME.fullmatch(name) else need.length or driver.USUAL_LENGTH)]
-        is_element = re.search(rf"(\[|\bVec<)\s*{name}\s*[];>]", item.shown)
-        if not is_element and (re.search(rf"\b{name}\s*:\s*(\w+::)*Mod", item.shown) or name == "M"):
+        # A type that a slice holds is no marker of a modulus.
+        is_held = re.search(rf"(\[|\bVec<)\s*{name}\s*[];>]", item.shown)
+        if not is_held and (re.search(rf"\b{name}\s*:\s*(\w+::)*Mod", item.shown) or name == "M"):
             markers = re.findall(rf"\b(?:struct|enum)\s+(\w*{mod})\b", self._crate.code)
             # A marker from another crate most often lies beside its trait, and is named as AtCoder's are.
             trait = re.search(rf"\b{name}\s*:\s*(Mod\w*)", f"{generic} {item.shown}")
