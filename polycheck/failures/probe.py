@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from polycheck.base.vectors import Vector, is_float, is_integer
+from polycheck.base.vectors import Vector, as_vector, is_float, is_integer
 from polycheck.contract import Call, Contract
 from polycheck.properties.inputs.draw import Case
 from polycheck.properties.inputs.lengths import has_two_lengths, length_at_most, lengths_of, shape_of, snap
@@ -181,6 +181,9 @@ class Probe:
     def tried(self, family: str, shape: Lengths | None = None, variant: int = 0) -> Attempt | None:
         return None if self.is_spent else self.attempt(self.draw(family, shape, variant))
 
+    def family_of(self, call: Call) -> str | None:
+        return self._family_of.get(call)
+
     def is_plain(self, call: Call) -> bool:
         """Drawn to stress nothing but its lengths."""
         return self._family_of.get(call) == "plain"
@@ -260,7 +263,11 @@ class Probe:
             return None
         is_exact = self.contract.domain in ("integer", "modular")
         is_foreign = not is_integer(got) if is_exact else is_float(got) != is_float(expected)
-        return None if is_foreign else Sample(attempt, got, padded(expected, len(got)))
+        if is_foreign:
+            return None
+        if self.contract.op == "series-sqrt":
+            expected = _nearest_root(got[: len(expected)], expected, self.contract)
+        return Sample(attempt, got, padded(expected, len(got)))
 
     def _patience(self, call: Call) -> float:
         """A hang shows nothing about another symptom, so it is not waited out."""
@@ -271,6 +278,16 @@ class Probe:
     def _cost(self, call: Call) -> int:
         new_process = 0 if self.live.keeps_state and not self.live.is_always_fresh else 2
         return 1 + new_process + call.volume * min(self.operation.weight(self.contract), 32) // _VALUES_A_TRY
+
+
+def _nearest_root(got: Vector, root: Vector, contract: Contract) -> Vector:
+    """Either sign will do. Each leading zero of a root leaves one more of its last terms free."""
+    assert contract.mod is not None
+    got, root = (contract.reordered_answer(vector).astype(object) for vector in (got, root))
+    zeros = int(np.argmax(root != 0)) if root.any() else (len(root) + 1) // 2
+    bound = len(root) - zeros if root.any() else zeros
+    fixed = max(root[:bound], -root[:bound] % contract.mod, key=lambda some: int((some == got[:bound]).sum()))
+    return contract.reordered_answer(as_vector([*fixed, *got[bound:] % contract.mod]))
 
 
 def patience_for(call: Call, fresh: Attempt, longest: Attempt) -> float:

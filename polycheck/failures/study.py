@@ -50,7 +50,8 @@ def _studied(probe: Probe, kernel: Kernel, limits: Limits, known: Sequence[Findi
         extent = measure_extent(probe, kernel.contracts_for(probe.call.op), kernel.has_inverse)
         # Copies of one input, cut or repeated, would share relations that mean nothing.
         is_varied = extent.values.family is not None
-        like = likeness(probe, [a for a in extent.failures if is_varied or a in extent.values.trials])
+        failures = [a for a in extent.failures if is_varied or a in extent.values.trials]
+        like = likeness(probe, failures, extent.values.fresh)
         observations = (*extent.sentences(), *like.sentences)
         finding = Finding((probe.call,), probe.failure, diagnose(extent), extent, like, observations)
         if worst := far_worse(probe):

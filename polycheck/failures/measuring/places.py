@@ -7,18 +7,20 @@ import numpy as np
 from polycheck.base.vectors import Vector
 from polycheck.contract import Contract
 from polycheck.failures.probe import Sample
+from polycheck.properties.judging.fixed_point import fixed_errors, full_scale
 from polycheck.properties.judging.tolerances import unit_roundoff
 
 _ROUNDINGS = 64
 _LISTED = 6
+_GAP = 4  # Wrong values must stand out from the others by this factor.
+_SLIGHT = 1e-4
 
 
 def slack(sample: Sample) -> float:
     """The error that one value may have from rounding alone."""
     contract: Contract = sample.attempt.contract
     if contract.domain == "fixed":
-        share = sample.attempt.judgement.share
-        return float(np.abs(sample.got - sample.expected).max()) / share if share else contract.tolerance or 1
+        return _allowed(sample) or contract.tolerance or 1
     if contract.domain != "float":
         return 0
     relative = max(contract.tolerance or 0, _ROUNDINGS * unit_roundoff(contract))
@@ -28,14 +30,49 @@ def slack(sample: Sample) -> float:
 def wrong_places(sample: Sample) -> Vector:
     if sample.attempt.contract.domain not in ("float", "fixed"):
         return np.flatnonzero(sample.got != sample.expected)
-    places = np.flatnonzero(~(np.abs(sample.got - sample.expected) <= slack(sample)))
+    places = np.flatnonzero(_errors(sample) > slack(sample))
     return places if places.size else np.arange(len(sample.got))
+
+
+def stands_out(sample: Sample) -> bool:
+    """Its error is well past rounding. Otherwise whatever holds of the right output holds of it too."""
+    is_rounded = sample.attempt.contract.domain in ("float", "fixed")
+    return not is_rounded or bool(_errors(sample).max() > _GAP * slack(sample))
+
+
+def _errors(sample: Sample) -> Vector:
+    if sample.attempt.contract.domain == "fixed":
+        errors = fixed_errors(sample.got, sample.expected, sample.attempt.contract)
+        return np.asarray(errors.reshape(len(sample.got), -1).max(axis=1))
+    errors = np.abs(sample.got - sample.expected)
+    return np.where(np.isnan(errors), np.inf, errors)
+
+
+def _allowed(sample: Sample) -> float:
+    """About what the judge lets one value be off by; 0 if it did not say."""
+    share = sample.attempt.judgement.share
+    return float(_errors(sample).max()) / share if share else 0
+
+
+def _is_clear_cut(sample: Sample) -> bool:
+    """Whether each value is plainly right or plainly wrong."""
+    contract = sample.attempt.contract
+    if contract.domain not in ("float", "fixed"):
+        return True
+    errors = _errors(sample)
+    is_wrong = errors > slack(sample)
+    least = errors[is_wrong].min() if is_wrong.any() else 0
+    if contract.domain == "fixed":
+        return bool(least > (_allowed(sample) or full_scale(contract) / 16))
+    if contract.op == "evaluate":  # Each point has a bound of its own.
+        return bool(least and np.all(is_wrong == (errors > _SLIGHT * np.abs(sample.expected))))
+    return bool(least > max(_allowed(sample), _GAP * errors[~is_wrong].max(initial=0)))
 
 
 def where_wrong(samples: Sequence[Sample]) -> str | None:
     """What is true of the places in every sample."""
     found = [(wrong_places(sample), len(sample.got)) for sample in samples]
-    if max(size for _, size in found) < 2:
+    if max(size for _, size in found) < 2 or not all(map(_is_clear_cut, samples)):
         return None
     noun = "bin" if samples[0].call.signature.is_transform and not samples[0].call.inverse else "value"
 
@@ -50,9 +87,7 @@ def where_wrong(samples: Sequence[Sample]) -> str | None:
     for count, end in sorted(((tail, "last"), (head, "first"))):
         if count == 1:
             return f"only the {end} {noun} is wrong"
-        if 2 * count <= longest and len({len(places) for places, _ in found}) == 1 == count // len(
-            found[0][0]
-        ):
+        if 2 * count <= longest and {len(places) for places, _ in found} == {count}:
             return f"only the {end} {count} {noun}s are wrong"
     if samples[0].call.shapes:
         return None  # The rest would be about flat indices, which differ with the shape.
@@ -65,8 +100,8 @@ def where_wrong(samples: Sequence[Sample]) -> str | None:
         f"only {noun}s at odd indices are wrong": lambda places, size: (places % 2).all(),
         f"only {noun}s at even indices are wrong": lambda places, size: not (places % 2).any(),
         f"only one {noun} is wrong": lambda places, size: len(places) == 1,
-        "only the second half is wrong": lambda places, size: places[0] >= size // 2,
-        "only the first half is wrong": lambda places, size: places[-1] < (size + 1) // 2,
+        f"only {noun}s in the second half are wrong": lambda places, size: places[0] >= size // 2,
+        f"only {noun}s in the first half are wrong": lambda places, size: places[-1] < (size + 1) // 2,
     }
     if text := next((text for text, test in patterns.items() if always(test)), None):
         return f"the first {first} {noun}s are right" if first > 1 and "half" in text else text

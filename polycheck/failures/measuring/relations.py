@@ -12,14 +12,17 @@ import numpy as np
 
 from polycheck.base.notation import format_number
 from polycheck.base.vectors import Vector, as_vector, is_float, is_integer
-from polycheck.failures.measuring.places import slack, where_wrong, wrong_places
+from polycheck.failures.measuring.places import slack, stands_out, where_wrong, wrong_places
 from polycheck.failures.measuring.stand_ins import bit_reversed, right_for
 from polycheck.failures.probe import Probe, Sample, centred, spread
 from polycheck.properties.judging.answers import shown
 from polycheck.properties.judging.tolerances import norm
+from polycheck.properties.judging.transforms import is_unordered
+from polycheck.properties.judging.unordered import projections
 from polycheck.properties.live import Attempt
 
 _EXAMINED = 8
+_FRESH = 4
 _LARGEST_EXAMINED = 2**14
 _INEXACT = 1e-3  # A relative error below this looks like lost accuracy.
 _NEAR_A_SHIFT = 0.1
@@ -35,12 +38,13 @@ class Likeness:
     is_inexact: bool = False  # The outputs are right but for their last digits.
 
 
-def likeness(probe: Probe, failures: Sequence[Attempt]) -> Likeness:
-    """`failures` are of the same fault as the probe's own."""
+def likeness(probe: Probe, failures: Sequence[Attempt], fresh: Sequence[Attempt] = ()) -> Likeness:
+    """`failures` are of the same fault as the probe's own. What they share must hold on `fresh` ones too."""
     limit = max(_LARGEST_EXAMINED, probe.call.volume)
     others = sorted((a for a in failures if a is not probe.failure and a.call.volume <= limit), key=_volume)
-    chosen = [probe.failure, *spread(others, _EXAMINED - 1)]
-    samples, sentences = probe.readable(chosen), []
+    chosen = [probe.failure, *spread([a for a in others if a not in fresh], _EXAMINED - 1)]
+    chosen += spread([a for a in others if a in fresh], _FRESH)
+    samples, sentences = [sample for sample in probe.readable(chosen) if _has_an_order(sample)], []
     if probe.failure.symptom != "wrong":
         return Likeness()
     if (shortfall := _shared(_shortfall, chosen)) is not None:
@@ -51,7 +55,7 @@ def likeness(probe: Probe, failures: Sequence[Attempt]) -> Likeness:
     place = None if relation else where_wrong(samples)
     relation = relation or _first_shared(_OF_WRONG_VALUES, samples)
     is_all_said = relation and (place is None or place.startswith("every"))
-    inputs = None if is_all_said else right_for(probe, samples)
+    inputs = None if is_all_said or _are_too_few(samples) else right_for(probe, samples)
     digits = None if relation or inputs else _digits_right(samples)
     if not (relation or inputs or digits):
         relation = _first_shared(_OF_THE_ERRORS, samples)
@@ -124,10 +128,22 @@ def _shared(relation: Callable[[Any], str | None], samples: Sequence[Any]) -> st
     return first if first and all(relation(sample) == first for sample in samples[1:]) else None
 
 
-def _first_shared(relations: Sequence[_Relation], samples: Sequence[Sample]) -> str | None:
+def _has_an_order(sample: Sample) -> bool:
+    """Where any order is allowed, no value has a right one to be held against."""
+    call = sample.call
+    return not (call.signature.is_transform and is_unordered(sample.attempt.contract.convention, call.length))
+
+
+def _are_too_few(samples: Sequence[Sample]) -> bool:
     """One value is some multiple of another, and some constant away, so it shows nothing by itself."""
     wrong = {value for sample in samples for value in sample.expected[wrong_places(sample)][:4].tolist()}
-    if len(wrong) < 2 and len(samples) < 3:
+    return len(wrong) < 2 and len(samples) < 3
+
+
+def _first_shared(relations: Sequence[_Relation], samples: Sequence[Sample]) -> str | None:
+    if not any(map(stands_out, samples)):
+        return None
+    if _are_too_few(samples):
         relations = [relation for relation in relations if relation in (_not_finite, _zero, _unreduced)]
     return next(filter(None, (_shared(relation, samples) for relation in relations)), None)
 
@@ -156,8 +172,8 @@ def _moved(steps: int, wraps: bool, values: Vector) -> Vector:
 
 
 def _permuted(sample: Sample) -> str | None:
-    parts = (np.real, np.imag) if sample.expected.dtype.kind == "c" else (np.asarray,)
-    fits = all(agrees(sample, np.sort(part(sample.got)), np.sort(part(sample.expected))) for part in parts)
+    ordered = projections if sample.expected.dtype.kind == "c" else np.sort
+    fits = agrees(sample, ordered(sample.got), ordered(sample.expected))
     return "it holds the right values in another order" if fits else None
 
 
@@ -231,7 +247,8 @@ def _one_part(in_terms_of_n: bool | None, sample: Sample) -> str | None:
 def _errors(sample: Sample) -> list[int] | None:
     if not (is_integer(sample.got) and is_integer(sample.expected)):
         return None
-    return [got - right for got, right in sample.pairs]
+    got, right = _at_wrong_places(sample)
+    return list(got.astype(object) - right.astype(object))
 
 
 def _constant(sample: Sample) -> str | None:
@@ -274,9 +291,8 @@ def _top_lost(sample: Sample) -> str | None:
     if sample.call.signature.kind != "integer":
         return None
     got, right = (abs(value) for value in sample.pairs[0])
-    return (
-        "it is the right number with its top bits cut off" if got == right % 2 ** got.bit_length() else None
-    )
+    fits = got < right and got == right % 2 ** got.bit_length()
+    return "it is the right number with its top bits cut off" if fits else None
 
 
 def _zeros_left_out(sample: Sample) -> str | None:
@@ -304,7 +320,7 @@ def _sign_of_error(sample: Sample) -> str | None:
     if sample.call.signature.kind != "integer":
         return None
     got, right = sample.pairs[0]
-    return f"it is too {'small' if abs(got) < abs(right) else 'large'} in size"
+    return None if got == -right else f"it is too {'small' if abs(got) < abs(right) else 'large'} in size"
 
 
 def _digits_right(samples: Sequence[Sample]) -> str | None:
@@ -314,7 +330,8 @@ def _digits_right(samples: Sequence[Sample]) -> str | None:
     for sample in samples:
         if not is_float(sample.expected):
             size = Fraction(max(map(abs, sample.expected.tolist())) or 1)
-            error = max(abs(Fraction(got) - right) for got, right in sample.pairs) / size
+            pairs = zip(*(vector.tolist() for vector in _at_wrong_places(sample)), strict=True)
+            error = max((abs(got - right) for got, right in pairs), default=0) / size
             worst = max(worst, float(min(error, 1)))
         else:
             ratio = norm(sample.got - sample.expected) / (norm(sample.expected) or math.nan)

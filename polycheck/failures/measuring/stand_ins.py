@@ -13,6 +13,7 @@ from polycheck.contract import Call
 from polycheck.failures.probe import Probe, Sample
 
 _LARGEST = 2**14  # Each stand-in costs one answer of the oracle's.
+_CLOSER = 4
 _Edit = Callable[[Any], Any]
 
 
@@ -45,9 +46,17 @@ def _fits(probe: Probe, sample: Sample, edits: dict[int, _Edit]) -> bool:
         return False
     try:
         call.signature.precondition(changed)
-        return probe.answers_instead(sample, *args)
+        return probe.answers_instead(sample, *args) and _is_far_closer(probe, sample, changed)
     except ContractError:
         return False
+
+
+def _is_far_closer(probe: Probe, sample: Sample, changed: Call) -> bool:
+    """A float answer may pass for another input only because that one's bound is looser."""
+    other = probe.expected(changed) if is_float(sample.expected) else None
+    if other is None or len(other) != len(sample.got):
+        return True
+    return bool(_CLOSER * np.abs(sample.got - other).max() < np.abs(sample.got - sample.expected).max())
 
 
 def _changes(call: Call) -> Iterator[tuple[str, dict[int, _Edit]]]:

@@ -11,6 +11,7 @@ import numpy as np
 from polycheck.base.notation import format_number
 from polycheck.base.vectors import Vector, as_vector, is_float, magnitude
 from polycheck.contract import Call
+from polycheck.failures.measuring.fresh import shaken
 from polycheck.failures.measuring.rules import Condition, Rule, best_rule, bounds
 from polycheck.failures.probe import Lengths, Probe, failed, spread
 from polycheck.properties.inputs import patterns
@@ -21,6 +22,9 @@ from polycheck.properties.live import Attempt
 _TRIES = 200
 _RANDOM = [(family, variant) for variant in range(3) for family in ("plain", "uniform")]
 _STEPS = 16
+_SHAKEN = 4
+_PREDICTED = 12
+_FRESH = 5  # A variant that no other trial draws.
 SHORTEST_SPARSE = 16  # In a shorter operand, few terms are only a few zeros.
 MAGNITUDE = "magnitude"
 # One failing input has many features by chance. These either single it out, or only bound the class.
@@ -35,6 +39,7 @@ class ValueSurvey:
     family: str | None  # One that fails reliably at these lengths.
     matters: bool  # Some random values come out right.
     unlike: Sequence[Attempt] = ()  # Trials that are left out, as they failed with another symptom.
+    fresh: Sequence[Attempt] = ()  # Trials that were made to test what the others suggested.
 
     def holds(self, call: Call) -> bool:
         conditions = self.rule.conditions if self.rule else ()
@@ -53,7 +58,9 @@ class ValueSurvey:
         if len(self.trials) < 2:
             return None
         if not self.matters:
-            return f"{verb} on all {wrong} {where}, with small and large random values among them"
+            sorts = {self.probe.family_of(trial.call) for trial in self.trials}
+            among = ", with small and large random values among them" * (sorts >= {"plain", "uniform"})
+            return f"{verb} on all {wrong} {where}{among}"
         counted = f"{verb} on {wrong} of {len(self.trials)} {where}"
         if self.rule is None or (wrong == 1 and MAGNITUDE in self.rule.topics):
             return counted
@@ -73,6 +80,24 @@ def survey_values(probe: Probe) -> ValueSurvey:
             trials += filter(None, [probe.attempt(call)])
     with probe.budget(_TRIES // 2):
         family = _steadiest_family(probe)
+    first = _fitted(probe, trials, family)
+    with probe.budget(_TRIES // 4):
+        fresh = list(filter(None, map(probe.attempt, _predicted(first))))
+    return replace(_fitted(probe, [*trials, *fresh], family), fresh=fresh)
+
+
+def _predicted(survey: ValueSurvey) -> Iterator[Call]:
+    """New inputs that should fail, if the rule is more than a chance fit."""
+    probe, rule = survey.probe, survey.rule
+    others = [trial.call for trial in survey.trials if trial.symptom and trial is not probe.failure]
+    yield from shaken(probe, [probe.call, *spread(others, _SHAKEN - 1)])
+    if rule and rule.strength != "necessary":
+        names = filter(None, (probe.family_of(t.call) for t in survey.trials if rule.holds(t.call)))
+        drawn = (probe.draw(name, None, _FRESH) for name in spread(list(dict.fromkeys(names)), _PREDICTED))
+        yield from filter(rule.holds, drawn)
+
+
+def _fitted(probe: Probe, trials: list[Attempt], family: str | None) -> ValueSurvey:
     distinct = {_identity(trial.call): trial for trial in (*trials, probe.failure)}.values()
     alike = [trial for trial in distinct if not failed(trial) or trial.symptom == probe.failure.symptom]
     rule = best_rule(list(_conditions(probe, alike)), probe.call, alike)

@@ -17,6 +17,19 @@ def full_scale(contract: Contract) -> int:
     return -int(np.iinfo(FIXED_DTYPES[str(contract.dtype)]).min)
 
 
+def fixed_errors(got: Vector, exact: Vector, contract: Contract) -> Vector:
+    """Of each real and imaginary part: how far it lies from all that saturation allows."""
+    top, (ours, right) = full_scale(contract), _parts(got, exact)
+    saturated = np.clip(right, -top, top - 1)
+    errors = np.abs(ours - np.clip(ours, np.minimum(right, saturated), np.maximum(right, saturated)))
+    return np.asarray(errors)
+
+
+def _parts(*vectors: Vector) -> list[Vector]:
+    dtype = np.complex128 if any(vector.dtype.kind == "c" for vector in vectors) else np.float64
+    return [np.array(vector, dtype).view(np.float64) for vector in vectors]
+
+
 def judge_fixed(
     got: Vector,
     exact: Vector,
@@ -32,13 +45,11 @@ def judge_fixed(
     this input, on top of that.
     """
     top, parts = full_scale(contract), 2 if "c" in (got.dtype.kind, exact.dtype.kind) else 1
-    dtype = np.complex128 if parts == 2 else np.float64
-    ours, right = (np.array(vector, dtype).view(np.float64) for vector in (got, exact))
+    ours, right = _parts(got, exact)
     if (broken := np.flatnonzero(~np.isfinite(ours) | (ours != np.rint(ours)))).size:
         place = int(broken[0]) // parts
         return Judgement(f"{name(place)} is {got[place]}, and {contract.dtype} holds only whole numbers")
-    saturated = np.clip(right, -top, top - 1)
-    errors = np.abs(ours - np.clip(ours, np.minimum(right, saturated), np.maximum(right, saturated)))
+    saturated, errors = np.clip(right, -top, top - 1), fixed_errors(got, exact, contract)
     allowance = allowance if contract.tolerance is None else contract.tolerance
     worst, allowed = int(np.argmax(errors)), allowance + lost
     error = float(errors[worst])

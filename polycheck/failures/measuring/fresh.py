@@ -1,0 +1,41 @@
+"""Fresh inputs near failing ones. What held on those only by the chance of their values fails on these."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from polycheck.base.vectors import Vector, as_vector, is_float
+from polycheck.contract import Call
+from polycheck.failures.probe import Probe
+
+_SHARE_BITS = (2, 5)  # A value moves by up to a quarter of itself, or else a thirty-second.
+_LEAST_STEP = 3  # Shrunk integers are too small to move by a share.
+
+
+def shaken(probe: Probe, calls: Sequence[Call]) -> Iterator[Call]:
+    """Zeros, signs, nodes and equal operands are kept, as each may be what the fault needs."""
+    if probe.call.inverse and probe.call.signature.takes_real:
+        return  # Not every spectrum is a real signal's.
+    rng = np.random.default_rng(1)
+    for bits in _SHARE_BITS:
+        for call in calls:
+            args = list(call.args)
+            for place, name in enumerate(call.signature.vectors):
+                if place and np.array_equal(call.args[0], call.args[place]) and not call.signature.query:
+                    args[place] = args[0]
+                elif name not in ("xs", "points"):
+                    args[place] = _shaken(probe, args[place], bits, rng)
+            yield replace(call, args=tuple(args))
+
+
+def _shaken(probe: Probe, vector: Vector, bits: int, rng: Generator) -> Vector:
+    if is_float(vector):
+        moved = vector * (1 - rng.random(len(vector)) / 2**bits)
+        return np.asarray(moved if probe.space.is_float else np.round(moved), vector.dtype)
+    sizes, signs = np.abs(vector.astype(object)), np.sign(vector).astype(object)
+    steps = (sizes * rng.integers(2**16, size=len(vector)).astype(object)) >> (16 + bits)
+    nudges = rng.integers(_LEAST_STEP + 1, size=len(vector)).astype(object)
+    moved = as_vector(signs * np.where(sizes >> bits > 0, sizes - steps, sizes + nudges))
+    return moved if probe.call.signature.kind == "integer" else probe.space.fit(moved)

@@ -1,0 +1,63 @@
+"""No observation rests on the chance of one input's values, or on a difference that is no fault."""
+
+import numpy as np
+import pytest
+
+from polycheck.oracles.series import series_sqrt
+from tests.failures.test_observations import DFT, PRODUCT, past, seen
+from tests.faults import parts
+from tests.faults.parts import P
+
+pytestmark = pytest.mark.usefixtures("no_workers")
+PINNED = DFT | {"sign": -1, "scale": "1"}
+
+
+def test_a_sum_that_wraps_is_no_multiple_of_the_right_one():
+    def fft(x):
+        z = x if np.iscomplexobj(x) else np.asarray(x, float).view(complex)
+        bins = np.round(np.fft.fft(z)).view(float)
+        bins[0] = (bins[0] + 2**15) % 2**16 - 2**15
+        return np.clip(bins, -(2**15), 2**15 - 1).view(complex)
+
+    said = seen(fft, op="dft", dtype="q15", scale="1", max_len=16)
+    assert "only the first bin is wrong" in said
+    assert "times the right" not in said
+    assert "right answer for" not in said
+
+
+def test_the_other_square_root_is_not_wrong_everywhere():
+    def sqrt(a):
+        root = series_sqrt(np.array(a), P)
+        if root is None:
+            return None
+        root = [-int(term) % P for term in root]
+        return [*root[:-1], (root[-1] + (len(a) > 3)) % P]
+
+    said = seen(sqrt, op="series-sqrt", mod=P, max_len=12)
+    assert "only the last value is wrong, and it is too high by 1" in said
+
+
+def test_real_and_imaginary_parts_in_two_orders_are_not_the_right_values():
+    def torn(x):
+        bins = np.fft.fft(x)
+        return bins.real + 1j * np.roll(bins.imag, 3)
+
+    assert "another order" not in seen(past(20, torn), **PINNED)
+
+
+def test_a_gap_among_the_last_values_is_not_passed_over():
+    def product(a, b):
+        c = parts.product(a, b)
+        if len(c) > 8:
+            c[[-1, -3]] = (c[[-1, -3]] + 1) % P
+        return c
+
+    assert "last 3" not in seen(product, **PRODUCT)
+
+
+def test_a_small_value_is_not_called_right_beside_a_large_one():
+    def evaluate(coefficients, points):
+        return np.polyval(coefficients[::-1], points) * (1 + 1e-6 * (len(points) > 3))
+
+    said = seen(evaluate, op="evaluate", dtype="float64", max_len=8)
+    assert " right" not in said
