@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from polycheck.base.errors import PolycheckError
 from polycheck.contract import Call
 from polycheck.impls.external.programs.layout_table import ANSWER_WORDS, Layout, likely_layouts
-from polycheck.impls.external.programs.layouts import LayoutError, input_text, parse_answer
+from polycheck.impls.external.programs.layouts import LayoutError, has_prose, input_text, parse_answer
 from polycheck.impls.external.programs.probes import RIGHT, Probe
 from polycheck.impls.external.programs.spawning.spawner import Run
 
@@ -30,8 +30,11 @@ class Fit:
 
 
 class Fitter:
-    def __init__(self, name: str, probes: Sequence[Probe], trial: Trial, is_modular: bool) -> None:
-        self._name, self._probes, self._trial = name, probes, trial
+    def __init__(
+        self, name: str, probes: Sequence[Probe], trial: Trial, is_modular: bool, may_talk: bool = True
+    ) -> None:
+        """Unless it `may_talk`, text around the answer is a fault, as it is at a judge."""
+        self._name, self._probes, self._trial, self._may_talk = name, probes, trial, may_talk
         self._candidates = [
             layout for layout in likely_layouts(probes[0].call.op) if is_modular or not layout.has_modulus
         ]
@@ -117,12 +120,18 @@ class Fitter:
         return None
 
     def _best_framing(self, layout: Layout, probes: Sequence[Probe]) -> tuple[float, Layout]:
-        """What is printed before the answer can be told from the same runs."""
+        """What is printed around the answer can be told from the same runs."""
         framings = [layout]
-        if probes[0].call.signature.output_length and not layout.words.intersection(ANSWER_WORDS):
-            framings += map(layout.plus, ANSWER_WORDS)
+        if not layout.words.intersection(ANSWER_WORDS):
+            talks = self._may_talk and self._talks(layout)
+            others = (it for it in map(layout.plus, ANSWER_WORDS) if talks or not it.has_prose)
+            framings += [it for it in others if not it.misfit(probes[0].call.signature)]
         scored = [(sum(self._score(it, probe) for probe in probes), it) for it in framings]
         return max(scored, key=lambda pair: pair[0])
+
+    def _talks(self, layout: Layout) -> bool:
+        run = self._run(layout, self._probes[0])
+        return bool(run and run.output and has_prose(run.output))
 
     def _score(self, layout: Layout, probe: Probe, inexpressible: float = 0.0) -> float:
         run = self._run(layout, probe)

@@ -31,8 +31,14 @@ WORDS = {
     "modulus-first": Word("modulus", 5, "the modulus at the start of the first line"),
     "answer-length": Word("answer", 0, "the answer's length printed before it"),
     "answer-degree": Word("answer", 0, "the answer's degree printed before it"),
+    "answer-terms": Word("answer", 0, "any text, and then the answer as a polynomial in x"),
+    "answer-terms-down": Word("answer", 0, "any text, and then a polynomial in x, taken highest power first"),
+    "answer-last": Word("answer", 0, "any text, whose last numbers are the answer"),
+    "answer-next-to-last": Word("answer", 0, "any text, whose last numbers but one are the answer"),
 }
 ANSWER_WORDS = tuple(name for name, word in WORDS.items() if word.aspect == "answer")
+_TERM_WORDS = frozenset({"answer-terms", "answer-terms-down"})
+_PROSE_WORDS = _TERM_WORDS | {"answer-last", "answer-next-to-last"}
 _RAREST = 6
 
 
@@ -68,6 +74,14 @@ class Layout:
     @property
     def has_modulus(self) -> bool:
         return "modulus" in self or "modulus-first" in self
+
+    @property
+    def has_prose(self) -> bool:
+        return not self.words.isdisjoint(_PROSE_WORDS)
+
+    @property
+    def has_terms(self) -> bool:
+        return not self.words.isdisjoint(_TERM_WORDS)
 
     def size_of(self, name: str, length: int) -> int:
         """The number that announces a length. Points have a count, not a degree."""
@@ -108,15 +122,17 @@ class Layout:
         """Why an operation cannot be laid out so."""
         two, is_integer = len(signature.vectors) == 2, signature.kind == "integer"
         aspects = {WORDS[word].aspect for word in self.words}
+        framed = self.words - (_PROSE_WORDS - _TERM_WORDS)
         reasons = {
-            "big integers take only cases and one-line": is_integer and self.words - {"cases", "one-line"},
+            "big integers take only cases and one-line": is_integer and framed - {"cases", "one-line"},
             "one-line is for big integers": "one-line" in self and not is_integer,
             "pairs need two operands": "pairs" in self and not two,
             "there is only one size": "place" in aspects
             and (not two or signature.has_nodes or self.words & {"pairs", "no-lengths"}),
             "it has no query": "query" in aspects and not signature.query,
             "it has no modulus": self.has_modulus and "modular" not in signature.domains,
-            "its answer is one value": "answer" in aspects and not signature.output_length,
+            "its answer is one value": framed.intersection(ANSWER_WORDS) and not signature.output_length,
+            "its answer is no polynomial": self.has_terms and signature.is_transform,
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
 

@@ -14,6 +14,7 @@ from polycheck.base.vectors import Vector, as_scalar, as_vector, is_float
 from polycheck.contract import DEFAULT_MOD, FIXED_DTYPES, FLOAT_DTYPES, Call
 from polycheck.impls.external.programs.layout_table import Field, Layout, layout_named
 from polycheck.impls.external.programs.number_text import format_row, parse_exact, parse_floats
+from polycheck.impls.external.programs.prose import coefficients, last_numbers
 
 Io: TypeAlias = str | Layout | None
 
@@ -27,6 +28,8 @@ PRESET_LAYOUTS = {
 
 _NO_ROOT = b"-1"
 _CASE_LABEL = re.compile(rb"\s*(?:case|test|scenario)[ #]*\d+ *[:.]?", re.IGNORECASE)
+_NON_FINITE = re.compile(rb"nan|infinity|inf", re.IGNORECASE)
+_OF_NUMBERS = b"0123456789+-./eE(,) \t\r\n\v\f\0" + codecs.BOM_UTF8
 _BRACKETS = bytes.maketrans(b"(,)", b"   ")
 
 
@@ -87,12 +90,19 @@ def answer_numbers(call: Call, layout: Layout) -> int:
     return math.prod(call.output_shape) * (1 + doubled) + (_announced(layout, 0) is not None)
 
 
+def has_prose(text: bytes) -> bool:
+    """Whether a program printed more than numbers, brackets and the label of a case."""
+    return bool(_CASE_LABEL.sub(b"", _NON_FINITE.sub(b"", text)).translate(None, _OF_NUMBERS))
+
+
 def parse_answer(call: Call, text: bytes, io: Io = None) -> Any:
     """Raises ValueError, with words that follow "printed", if the text is no answer of any length."""
     signature, layout = call.signature, layout_named(io)
     text = text.removeprefix(codecs.BOM_UTF8)
     if label := _CASE_LABEL.match(text):
         text = text[label.end() :]
+    if layout.has_prose:
+        text = _from_prose(call, text, layout)
     if signature.may_return_none and len(text) < 64 and text.strip() == _NO_ROOT:
         return None
     first = None
@@ -108,6 +118,13 @@ def parse_answer(call: Call, text: bytes, io: Io = None) -> Any:
     if len(values) != 1:
         raise ValueError(f"{len(values) or 'no'} values where one was expected")
     return as_scalar(values[0])
+
+
+def _from_prose(call: Call, text: bytes, layout: Layout) -> bytes:
+    count = answer_numbers(call, layout)
+    if layout.has_terms:
+        return coefficients(text, count, is_falling="answer-terms-down" in layout)
+    return last_numbers(text, count, spare="answer-next-to-last" in layout)
 
 
 def _values(call: Call, text: bytes) -> Vector:

@@ -2,7 +2,7 @@
 
 import itertools
 import textwrap
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 from polycheck.base.errors import PolycheckError
 from polycheck.contract import DEFAULT_MOD, SIGNATURES, Contract, build_contract, expand_options
@@ -44,7 +44,7 @@ class ProgramKernel(NativeKernel):
         """The operation that it answers rightly in a common layout, if any. This takes a few short runs."""
         if not self._likely_ops:
             target = self.target or self._given
-            with ProgramRunner(target, self._launch(), (), Limits(), self._learnt) as runner:
+            with self._runner((), Limits()) as runner:
                 found = (c.op for c, layouts in _guesses(target.io) if runner.answers(c, layouts))
                 self._likely_ops.append(tuple(itertools.islice(found, 1)))
         return self._likely_ops[0]
@@ -55,7 +55,7 @@ class ProgramKernel(NativeKernel):
         if target.io is not None:
             return None
         probes = probes_like(model_call(contract), contract)[:3]
-        with ProgramRunner(target, self._launch(), [contract], limits, self._learnt) as runner:
+        with self._runner([contract], limits) as runner:
             for probe in probes:
                 outcome = runner.run(probe.call, min(limits.timeout, _SMALL_CALL_SECONDS))
                 if not outcome.mishap and probe.score(outcome.value) > PLAUSIBLE:
@@ -70,9 +70,12 @@ class ProgramKernel(NativeKernel):
             f"/ is a line break. If it reads something else, see {'--op and ' * is_op_open}--io"
         )
 
+    def _runner(self, contracts: Sequence[Contract], limits: Limits) -> ProgramRunner:
+        target, may_talk = self.target or self._given, not (self.stated or {}).get("preset")
+        return ProgramRunner(target, self._launch(), contracts, limits, self._learnt, may_talk)
+
     def _open_forward(self, limits: Limits) -> Runner:
-        target = self.target or self._given
-        runner = ProgramRunner(target, self._launch(), self.contracts, limits, self._learnt)
+        runner = self._runner(self.contracts, limits)
         try:
             self._settle(runner)
         except BaseException:

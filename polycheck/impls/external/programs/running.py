@@ -75,7 +75,9 @@ class ProgramRunner(Runner):
         contracts: Sequence[Contract],
         limits: Limits,
         learnt: dict[Hashable, Habits],
+        may_talk: bool = True,
     ) -> None:
+        self._may_talk = may_talk and target.io is None
         self._name, self._target, self._command = target.text, target, command
         self._contracts, self._limits, self._learnt = contracts, limits, learnt
         self._by_kind: dict[Hashable, Habits] = {}
@@ -117,6 +119,8 @@ class ProgramRunner(Runner):
         """Unlike the notes, this depends on the machine. The quickest run stands for start-up."""
         is_slow = self._starts >= _TELLING_STARTS and self._quickest >= _SLOW_START_SECONDS
         if not is_slow or self._target.keep_alive or 3 * self._starts * self._quickest < self._running:
+            return ()
+        if self._latest and self._latest.layout.has_prose:  # Nothing marks the end of such an answer.
             return ()
         loop = loop_to_add(list(self._command.files))
         if self._latest and "cases" in self._latest.layout:
@@ -167,7 +171,7 @@ class ProgramRunner(Runner):
             contract = next((it for it in self._contracts if it.op == call.op), None)
             probes = probes_like(call, contract)
             # The probes see through any modulus but a small one.
-            key = (kind, min(call.mod or 2**8, 2**8), *(probe.call.axes for probe in probes))
+            key = (kind, self._may_talk, min(call.mod or 2**8, 2**8), *(probe.call.axes for probe in probes))
             if key not in self._learnt:
                 self._learnt[key] = self._learn(probes)
             self._by_kind[kind] = self._learnt[key]
@@ -178,7 +182,7 @@ class ProgramRunner(Runner):
     def answers(self, contract: Contract, layouts: Sequence[Layout]) -> bool:
         """Whether it gets one small call of this operation right, in one of these layouts."""
         probes = probes_like(replace(model_call(contract), mod=None), contract)
-        return Fitter(self._name, probes, self._trial, is_modular=True).is_right_in(layouts)
+        return Fitter(self._name, probes, self._trial, True, self._may_talk).is_right_in(layouts)
 
     def _probe(self, request: Alone | Turn) -> Run:
         run = self._ask(request, max(self._limits.timeout, _TRIAL_SECONDS), 0)
@@ -195,7 +199,7 @@ class ProgramRunner(Runner):
 
     def _learn(self, probes: Sequence[Probe]) -> Habits:
         model, stated = probes[0].call, self._target.io
-        fitter = Fitter(self._name, probes, self._trial, is_modular=model.dtype not in FLOAT_DTYPES)
+        fitter = Fitter(self._name, probes, self._trial, model.dtype not in FLOAT_DTYPES, self._may_talk)
         fit = fitter.infer() if stated is None else fitter.hold(layout_named(stated))
         written = self._workspace.written() if self._workspace else []
         require_output(self._name, fit.runs, self._command.files, written, self._first_stderr)
@@ -206,7 +210,9 @@ class ProgramRunner(Runner):
             )
         elif stated is None:
             notes.append(f"no text layout gave a right answer; --io {layout} came nearest, and was used")
-        if self._target.keep_alive or "cases" in layout:
+        if layout.has_prose:
+            notes.append("it prints other text too, which was not judged and which a judge would refuse")
+        elif self._target.keep_alive or "cases" in layout:
             found = find_rhythm([probe.call for probe in probes[:3]], layout, self._probe)
             if isinstance(found, Rhythm):
                 rhythm = found
