@@ -87,12 +87,13 @@ class Toolchain:
     cflags: tuple[str, ...]
     sanitize: bool
     subject: str  # What is built, for messages.
+    channel: tuple[str, ...] = ()  # For rustup, in place of a toolchain that is pinned and not installed.
 
     @classmethod
     def of(cls, language: Language, target: Target, source: Path) -> Self:
-        return cls(
-            language, tuple(split_words(target.cflags or "", "--cflags")), target.sanitize, source.name
-        )
+        cflags = tuple(split_words(target.cflags or "", "--cflags"))
+        tools = cls(language, cflags, target.sanitize, source.name)
+        return replace(tools, channel=_channel(tools.compiler, target.folder)) if language == RUST else tools
 
     @property
     def compiler(self) -> tuple[str, ...]:
@@ -103,7 +104,7 @@ class Toolchain:
             chosen, names = [], language.compilers[-1:]  # Only Clang has that sanitizer.
         for name in names:
             if found := shutil.which(name):
-                return (str(absolute(Path(found))), *chosen[1:])
+                return (str(absolute(Path(found))), *self.channel, *chosen[1:])
         raise PolycheckError(
             f"cannot build {self.subject}: {names[0]} was not found; "
             f"install a compiler, or name one in {language.variable}"
@@ -188,6 +189,17 @@ def existing_files(folder: Path, names: Sequence[str]) -> list[Path]:
 @cache
 def _printed_by(*command: str) -> bytes:
     return run(command, None).stdout
+
+
+@cache
+def _channel(rustc: tuple[str, ...], folder: Path) -> tuple[str, ...]:
+    rustup = shutil.which("rustup")
+    if not rustup or not folder.is_dir() or any(word.startswith("+") for word in rustc):
+        return ()
+    done = run([*rustc, "--version"], folder)
+    if not done.returncode or b"toolchain" not in done.stderr:
+        return ()
+    return tuple(f"+{name}" for name in os.fsdecode(_printed_by(rustup, "default")).split()[:1])
 
 
 def run(command: Sequence[str], folder: Path | None, text: str = "") -> "subprocess.CompletedProcess[bytes]":

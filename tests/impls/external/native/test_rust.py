@@ -1,7 +1,10 @@
 """Rust's own kinds of operand, in a crate whose other parts need a dependency that cannot be had."""
 
+from subprocess import CompletedProcess
+
 import pytest
 
+from polycheck.impls.external.native.drivers.rust import cargo
 from polycheck.impls.external.native.drivers.rust.pruning import without
 from tests.impls.external.native.test_signatures import M, kernel_of, needs_rust, symptoms
 
@@ -48,3 +51,56 @@ def test_a_snippet_gets_the_one_that_it_builds_on_with_the_contracts_modulus(loa
         """,
     }
     assert symptoms(load("book/fft/mul.rs:mul", files), M) == [{None}] * 3
+
+
+@needs_rust
+@pytest.mark.compiles
+@pytest.mark.parametrize(("text", "fields"), [("src/mul.rs:mul", {}), ("src/mul.rs", {"call": "mul(a, b)"})])
+def test_a_marker_that_a_macro_declares_in_a_crate_whose_toolchain_is_absent(load, monkeypatch, text, fields):
+    monkeypatch.delenv("RUSTUP_TOOLCHAIN", raising=False)
+    files = {
+        "Cargo.toml": '[package]\nname = "field"\nedition = "2021"',
+        "rust-toolchain.toml": '[toolchain]\nchannel = "homemade"',
+        "src/lib.rs": """
+            mod mul;
+            pub trait NttPrime: Copy { const P: u64; }
+            macro_rules! prime { ($name:ident, $p:expr) => {
+                #[derive(Clone, Copy)] pub struct $name;
+                impl crate::NttPrime for $name { const P: u64 = $p; }
+            } }
+            pub mod primes { prime!(Small, 17); prime!(Fermat, 257); prime!(Usual, 998_244_353); }
+        """,
+        "src/mul.rs": """
+            #[derive(Clone, Copy)] pub struct Word<P>(u64, std::marker::PhantomData<P>);
+            pub fn mul<P: crate::NttPrime>(a: &[Word<P>], b: &[Word<P>]) -> Vec<Word<P>> {
+                let mut c = vec![Word((a.len() > 8) as u64, a[0].1); a.len() + b.len() - 1];
+                for i in 0..a.len() {
+                    for j in 0..b.len() { c[i + j].0 = (c[i + j].0 + a[i].0 * b[j].0) % P::P; }
+                }
+                c
+            }
+            macro_rules! operator { ($name:ident, $f:ident) => {
+                impl<P: crate::NttPrime> std::ops::$name for Word<P> {
+                    type Output = Self;
+                    fn $f(self, other: Self) -> Self { Word((self.0 + P::P).$f(other.0) % P::P, self.1) }
+                }
+            } }
+            operator!(Add, add); operator!(Sub, sub); operator!(Mul, mul);
+        """,
+    }
+    assert symptoms(load(text, files, **fields), M) == [{None}, {None}, {"wrong"}]
+
+
+def test_cargo_asks_the_network_once_and_only_for_what_it_lacks(tmp_path, monkeypatch):
+    commands = []
+
+    def refuse(command, _):
+        commands.append(command)
+        return CompletedProcess(command, 101, b"", b"error: not to be had offline")
+
+    monkeypatch.setattr(cargo.shutil, "which", str)
+    monkeypatch.setattr(cargo.toolchain, "run", refuse)
+    (tmp_path / "Cargo.toml").write_text('[dependencies]\nfar = "1"')
+    with pytest.raises(cargo.Unfetched, match="not to be had"):
+        cargo.dependencies(tmp_path, "use far::Away;", tmp_path, ())
+    assert [("--offline" in one, "--config=net.retry=0" in one) for one in commands] == [(1, 0), (0, 1)]

@@ -20,12 +20,12 @@ from polycheck.impls.external.native.drivers.driver import (
 )
 from polycheck.impls.external.native.drivers.rust.crate import Crate, Item
 from polycheck.impls.external.native.drivers.rust.elements import STAND_IN, Types, parts_of
+from polycheck.impls.external.native.drivers.rust.generics import Generics, number_of
 from polycheck.impls.external.native.function import Form, Function, Parameter
 from polycheck.impls.external.native.host import RESULT
 from polycheck.impls.runner import Limits
 from polycheck.impls.target import Target
 
-_USUAL_NUMBERS = ("i64", "u64", "u32", "i32", "f64")
 _Listed = Sequence[tuple[str, str]]
 
 
@@ -33,6 +33,7 @@ class RustDriver(Driver):
     def __init__(self, target: Target, source: Path, symbol: str | None, limits: Limits) -> None:
         super().__init__(target, symbol, limits)
         self._crate = Crate(target, source, symbol)
+        self._generics = Generics(self._crate)
 
     @property
     def names(self) -> Sequence[str]:
@@ -98,7 +99,9 @@ class RustDriver(Driver):
         ]
         names = [re.findall(r"\w+", generic.removeprefix("const "))[0] for generic, _ in generics]
         choices = [
-            [self._qualified(own, item)] if own else self._arguments(generic, item, need)
+            [self._generics.qualified(own, item.file)]
+            if own
+            else self._generics.arguments(generic, item, need)
             for generic, own in generics
         ]
         alike_first = sorted(
@@ -110,7 +113,7 @@ class RustDriver(Driver):
             def spelt(text: str, bound: dict[str, str] = bound) -> str:
                 text = re.sub(r"'\w+\s*,?", "", re.sub(r"\bSelf\b", item.owner, text))
                 text = re.sub(r"\w+", lambda word: bound.get(word[0], word[0]), text)
-                return re.sub(r"\b(\w+)::(\w+)", self._associated, text)
+                return re.sub(r"\b(\w+)::(\w+)", self._generics.associated, text)
 
             own = values[len(item.owner_generics) :]
             callee = (
@@ -150,102 +153,26 @@ class RustDriver(Driver):
         why = f"it is a method, and `{new.shown}` takes arguments"
         raise BuildError(driver.unfit(self.target.text, item.shown, self.example(need), why))
 
-    def _associated(self, path: re.Match[str]) -> str:
-        """What `T::Name` stands for, which Rust does not resolve once `T` is spelt out."""
-        code = self._crate.code
-        for impl in re.finditer(rf"\bimpl\b[^{{;]*\bfor\s+{path[1]}\s*\{{", code):
-            body = code[impl.end() : scanning.closing(code, impl.end() - 1)]
-            if found := re.search(rf"\btype\s+{path[2]}\s*=\s*([^;]+);", body):
-                return re.sub(r"\bSelf\b", path[1], found[1])
-        return path[0]
-
-    def _arguments(self, generic: str, item: Item, need: Need) -> list[str]:
-        """For a generic parameter that the user left out."""
-        name, mod = re.findall(r"\w+", generic.removeprefix("const "))[0], need.mod or DEFAULT_MOD
-        if generic.startswith("const "):
-            return [str(mod if MODULUS_NAME.fullmatch(name) else need.length or driver.USUAL_LENGTH)]
-        # A type that a slice holds is no marker of a modulus.
-        is_held = re.search(rf"(\[|\bVec<)\s*{name}\s*[];>]", item.shown)
-        if not is_held and (re.search(rf"\b{name}\s*:\s*(\w+::)*Mod", item.shown) or name == "M"):
-            markers = re.findall(rf"\b(?:struct|enum)\s+(\w*{mod})\b", self._crate.code)
-            # A marker from another crate most often lies beside its trait, and is named as AtCoder's are.
-            trait = re.search(rf"\b{name}\s*:\s*(Mod\w*)", f"{generic} {item.shown}")
-            home = trait and re.search(rf"\buse\s+(\w+)::[^;]*\b{trait[1]}\b", self._crate.code)
-            if home and not markers and home[1] not in ("crate", "super", "self"):
-                return [f"{home[1]}::Mod{mod}"]
-            if markers or name != "M":
-                return [self._qualified(marker, item) for marker in markers[:1]] or [name]
-        is_element = (
-            any(re.search(rf"\b{name}\b(?!::)", kind) for _, kind in item.parameters) or name in item.owner
-        )
-        if need.dtype and is_element and (need.is_float or not need.mod):
-            return [_number(need)]
-        # Floats come last: over them, code that is generic is seldom modular.
-        numbers = list(dict.fromkeys([_number(need), *_USUAL_NUMBERS]))
-        bounds = " ".join(re.findall(rf"\b{name}\s*:([^{{;]*)", f"{generic}; {item.shown}"))
-        traits = "|".join(re.findall(r"\btrait\s+(\w+)", self._crate.code)) or "$^"
-        own = [
-            kind
-            for trait in re.findall(rf"\b(?:{traits})\b", bounds)
-            for kind in re.findall(rf"\bimpl\s+(?:\w+::)*{trait}\s+for\s+(\w+)\s*\{{", self._crate.code)
-        ]
-        own = [self._qualified(kind, item) for kind in dict.fromkeys(own) if kind not in ("f32", "f64")]
-        own = own or [
-            self._qualified(alias, item)
-            for alias in self._modints(mod)
-            if re.search(r"(?i)mod|field", bounds)
-        ]
-        takes_modulus = any(
-            MODULUS_NAME.fullmatch(own) and own != "m" and kind[0] not in "&[V"
-            for own, kind in item.parameters
-        )
-        modint = [f"{STAND_IN}<{mod}>"] * bool(need.mod and mod < 2**64 and not own and not takes_modulus)
-        return list(dict.fromkeys([*modint, *own[:3], *numbers]))
-
-    def _modints(self, mod: int) -> list[str]:
-        """The crate's aliases that lead to this modulus, at once or through a marker's line."""
-        lines = [line for line in self._crate.code.splitlines() if str(mod) in line.replace("_", "")]
-        words = {
-            word
-            for line in lines
-            for word in re.findall(r"\w+", line)
-            if word[0].isupper() or word[0].isdigit()
-        }
-        aliases = re.findall(r"\btype\s+(\w+)\s*=\s*[\w:]+<\s*(\w+)", self._crate.code)
-        return [alias for alias, argument in aliases if argument in words]
-
-    def _qualified(self, name: str, item: Item) -> str:
-        """A type that the user names may be out of sight of the function's module."""
-        for file, text in self._crate.texts.items():
-            if file != item.file and re.search(
-                rf"\bpub(\(crate\))? (struct|enum|type) {re.escape(name)}\b", text
-            ):
-                inside = (
-                    own.path[:-2]
-                    for own in self._crate.items
-                    if own.file == file and own.path[-2:-1] == (name,)
-                )
-                return "::".join(["crate", *next(inside, self._crate.module_of(file)), name])
-        return name
-
     def _written(self, code: str, need: Need) -> Iterator[Way]:
         types, code = self._types(need), driver.with_modulus(code, need.mod)
         roles = need.roles_in(f"{code} {driver.with_modulus(self.target.setup or '', need.mod)}")
 
         def elements(role: str) -> list[str]:
-            taken = [
-                parts_of(types.expanded(own[index][1]))[2]
+            takers = [
+                (parts_of(types.expanded(own[index][1])).element, item)
                 for name, index in driver.argument_places(code, role)
                 for item in self._crate.items
-                if item.path[-1] == name and not item.generics and not item.owner_generics
+                if item.path[-1] == name
                 and index < len(own := [p for p in item.parameters if p[0] != "self"])
-            ]  # fmt: skip
-            number = _number(need)
+            ]
+            taken = [kind for taker in takers for kind in self._generics.instances(*taker, need)]
+            number = number_of(need)
             if need.op == "multiply":
                 return [*(kind for kind in taken[:1] if not types.is_whole(kind)), "str"]
             if need.is_float and need.is_complex(role):
                 named = re.findall(r"\b(?:struct|use [^;]*)\s*\b(Complex\w*)(<)?", self._crate.code)[:1]
-                own_types = [text for name, _ in named for text in (name, f"{name}<{number}>")]
+                paths = [self._generics.qualified(name, self._crate.source) for name, _ in named]
+                own_types = [text for name in paths for text in (name, f"{name}<{number}>")]
                 return [*taken[:1], *own_types, f"({number}, {number})"]
             return [*taken[:1], number, *["u64", "u32", "i64"] * (need.dtype is None)]
 
@@ -260,7 +187,7 @@ class RustDriver(Driver):
             listed = []
             for role in roles:
                 held = elements(role)[0] if role.startswith("out") and need.signature.takes_real else element
-                number = _number(need) if role == need.signature.query else "usize"
+                number = number_of(need) if role == need.signature.query else "usize"
                 number, is_slice = element if role == driver.POINT else number, need.is_array(role)
                 listed.append((role, ("&str" if held == "str" else f"&mut [{held}]") if is_slice else number))
             named = "".join(f"let mut {role} = pc_{index}; " for index, role in enumerate(roles))
@@ -372,7 +299,3 @@ def _returned(item: Item) -> list[str]:
         if re.fullmatch(r"[\w:]+(<.*>)?|\[.*\]", kind) and not kind.startswith(("Result", "Box"))
         else []
     )
-
-
-def _number(need: Need) -> str:
-    return "f64" if need.number == "longdouble" else need.number[0] + need.number[-2:]

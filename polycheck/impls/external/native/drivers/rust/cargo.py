@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,9 @@ from polycheck.base.cache import cache_folder, digest
 from polycheck.base.errors import PolycheckError
 from polycheck.base.storage import write_atomically
 from polycheck.impls.external.native import toolchain
+
+# Cargo would else take a minute to find that there is no network.
+_IMPATIENT = ("--config=net.retry=0", "--config=http.timeout=8")
 
 
 class Unfetched(Exception):
@@ -43,7 +47,9 @@ def edition(manifest: dict[str, Any], source: Path) -> str:
     return str(found)
 
 
-def dependencies(crate: Path, code: str, folder: Path, only_local: bool = False) -> list[str]:
+def dependencies(
+    crate: Path, code: str, folder: Path, channel: Sequence[str], only_local: bool = False
+) -> list[str]:
     """The flags for those that `code` names. Cargo builds them, for a package of ours with the same needs."""
     manifest = manifest_of(crate)
     needed = {
@@ -79,14 +85,18 @@ def dependencies(crate: Path, code: str, folder: Path, only_local: bool = False)
             write_atomically(package / name, text)
     command = [
         cargo,
+        *channel,
         "build",
         "--release",
         "--message-format=json",
         f"--manifest-path={package / 'Cargo.toml'}",
+        f"--target-dir={package / 'target'}",
     ]
     # From where rustc is run, since a crate may pin another toolchain, whose output ours cannot read.
     folder = folder if folder.is_dir() else crate
-    done = toolchain.run([*command, f"--target-dir={package / 'target'}"], folder)
+    done = toolchain.run([*command, "--offline"], folder)
+    if done.returncode and b"offline" in done.stderr and not only_local:
+        done = toolchain.run([*command, *_IMPATIENT], folder)
     if done.returncode:
         lines = toolchain.first_errors(done.stderr.decode(errors="replace"))
         raise Unfetched("\n".join(lines))

@@ -56,7 +56,10 @@ class Crate:
         self.tools = Toolchain.of(RUST, target, source)
         self._home = next((up for up in source.parents if (up / "Cargo.toml").is_file()), None)
         self._manifest = cargo.manifest_of(self._home)
-        self.notes: tuple[str, ...] = ()
+        self.notes: tuple[str, ...] = tuple(
+            f"the toolchain that it pins is not installed, so {name[1:]} was used"
+            for name in self.tools.channel
+        )
         self._neighbours: list[Path] = []
         self._is_pruned = False
         self._unfetched = ""  # Why Cargo could not build the dependencies.
@@ -85,13 +88,13 @@ class Crate:
         self._scan()
 
     def _scan(self) -> None:
-        self.code = "\n".join(map(_masked, self.texts.values()))
+        self.code = "\n".join(map(masked, self.texts.values()))
         self.items = [item for file, text in self.texts.items() for item in self._items(file, text)]
 
     def _stands_alone(self, target: Target, symbol: str | None) -> bool:
         """A file in a collection need not wait for what the other files depend on."""
         text = self.texts[self.source]
-        code = _masked(text)
+        code = masked(text)
         written = " ".join(filter(None, (target.call, target.inverse_call, target.setup)))
         own = [item for item in self.items if item.file == self.source]
         if symbol and not any(item.path[-1] == symbol for item in own):
@@ -170,8 +173,8 @@ class Crate:
             places = self._errors(texts, flags)
             before = dict(texts)
             for file in places.keys() & texts.keys():
-                texts[file] = pruning.without(texts[file], _masked(texts[file]), places[file])
-            if needed and needed.shown not in " ".join(_masked(texts[needed.file]).split()):
+                texts[file] = pruning.without(texts[file], masked(texts[file]), places[file])
+            if needed and needed.shown not in " ".join(masked(texts[needed.file]).split()):
                 return False
             if not places:
                 self.texts, self._is_pruned = texts, True
@@ -235,12 +238,14 @@ class Crate:
     def _dependencies(self) -> list[str]:
         if not self._home or "--extern" in " ".join(self.tools.cflags):
             return []
+        built = functools.partial(cargo.dependencies, self._home, self.code, self.folder, self.tools.channel)
         try:
-            return cargo.dependencies(self._home, self.code, self.folder)
+            if not self._unfetched:
+                return built()
         except cargo.Unfetched as error:
             self._unfetched = f"cannot build what {self.source.name} depends on:\n{error}"
         with suppress(cargo.Unfetched):
-            return cargo.dependencies(self._home, self.code, self.folder, only_local=True)
+            return built(only_local=True)
         return []
 
     def module_of(self, file: Path) -> tuple[str, ...]:
@@ -250,9 +255,16 @@ class Crate:
             part for part in file.relative_to(self._root.parent).with_suffix("").parts if part != "mod"
         )
 
+    def path_at(self, file: Path, at: int, name: str) -> str:
+        """Of what is declared at that place."""
+        code = masked(self.texts[file])
+        modules = re.compile(r"\bmod\s+(\w+)\s*\{").finditer(code, 0, at)
+        inline = [module[1] for module in modules if scanning.closing(code, module.end() - 1) > at]
+        return "::".join(["crate", *self.module_of(file) * (file not in self._neighbours), *inline, name])
+
     def _items(self, file: Path, text: str) -> Iterator[Item]:
         if file.suffix == ".rs":
-            yield from _functions(file, _masked(text), range(len(text)), self.module_of(file), len(text), "")
+            yield from _functions(file, masked(text), range(len(text)), self.module_of(file), len(text), "")
 
 
 def _functions(
@@ -292,5 +304,5 @@ def _generics(code: str, at: int) -> tuple[tuple[str, ...], int]:
     return tuple(part for part in scanning.split(code[at + 1 : end]) if part and part[0] != "'"), end + 1
 
 
-def _masked(text: str) -> str:
+def masked(text: str) -> str:
     return _UNREAD.sub(lambda found: re.sub(r".", " ", found[0]), text)
