@@ -1,8 +1,7 @@
 """From a call to the plain numbers that a driver is handed, and from what it gives back to an answer."""
 
-import functools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import gmpy2
@@ -11,90 +10,15 @@ import numpy as np
 from polycheck.base.errors import PolycheckError
 from polycheck.base.vectors import Vector, as_scalar, as_vector, residues
 from polycheck.contract import Call
-from polycheck.impls.external.native.drivers.driver import POINT, Need
-from polycheck.impls.external.native.function import Form, Function, Parameter
+from polycheck.impls.external.native.drivers.driver import POINT
+from polycheck.impls.external.native.function import Form, Parameter
 from polycheck.impls.external.native.host import RESULT, THROWN, Reply, Request, Slot
-from polycheck.impls.external.native.readings import RETURNED, Reading, is_length, is_operand, is_root
+from polycheck.impls.external.native.plan import Plan
+from polycheck.impls.external.native.readings import RETURNED, is_operand, is_root
 from polycheck.impls.external.native.roots import root_for
 from polycheck.impls.runner import Mishap, Outcome
 
-_SHARED_LENGTHS = ("max(n, m)", "n + m - 1", "size")
-
-
-@dataclass(frozen=True)
-class Plan:
-    """One way of calling one function."""
-
-    function: Function
-    reading: Reading
-    need: Need
-
-    @functools.cached_property
-    def parameters(self) -> list[Parameter]:
-        """Those that are passed. A `void *` holds what the contract says."""
-        own = np.dtype(self.need.number)
-        listed = self.function.parameters[: len(self.reading.roles)]
-        return [replace(p, kind=own.kind, size=own.itemsize) if p.kind == "v" else p for p in listed]
-
-    @property
-    def by_role(self) -> dict[str, Parameter]:
-        return dict(zip(self.reading.roles, self.parameters, strict=True))
-
-    @property
-    def operands(self) -> list[Parameter]:
-        return [parameter for role, parameter in self.by_role.items() if is_operand(role, self.need)]
-
-    @property
-    def answerer(self) -> Parameter:
-        return self.by_role.get(self.reading.answer, self.function.result)
-
-    @property
-    def has_length(self) -> bool:
-        return any(map(is_length, self.reading.roles))
-
-    @property
-    def lacks_length(self) -> bool:
-        """Neither a parameter nor a type says how long its operands are."""
-        is_ended = any(role.startswith("end of ") for role in self.reading.roles)
-        is_told = self.has_length or is_ended or self.function.roles
-        return not is_told and any(parameter.needs_length for parameter in self.operands)
-
-    @property
-    def is_pointwise(self) -> bool:
-        return self.need.op == "evaluate" and POINT in self.reading.roles
-
-    @property
-    def can_alias(self) -> bool:
-        first, *others = self.operands
-        if self.reading.is_documented:
-            return bool(others)
-        is_same = bool(others) and replace(first, name="") == replace(others[0], name="")
-        is_lent = first.form != Form.CONTAINER or ("const" in first.type and "&" in first.type)
-        return is_same and is_lent and not first.is_writable and first.kind != "t"
-
-    @property
-    def shared_length(self) -> str:
-        """The one length that a product's operands are both padded to, if there is one."""
-        roles = self.reading.roles
-        if self.need.signature.kind not in ("product", "integer") or "m" in roles or "m - 1" in roles:
-            return ""
-        return next((name for name in _SHARED_LENGTHS for role in roles if name in role), "")
-
-    @property
-    def gives_its_length(self) -> bool:
-        """Otherwise the answer is the start of a longer array."""
-        is_cut = self.has_length and self.reading.answer != RETURNED and not self.function.roles
-        is_own = self.answerer.form == Form.CONTAINER and not self.answerer.fixed
-        return is_own and not is_cut and self.need.signature.kind != "series"
-
-    def takes_bits(self, parameter: Parameter) -> bool:
-        """The documented signatures have always been given 64-bit words of either sign."""
-        return self.reading.is_documented and parameter.size == 8 and parameter.kind in "iu"
-
-    @property
-    def is_padded(self) -> bool:
-        """Code that works in its caller's arrays expects room for its transforms."""
-        return self.need.signature.kind in ("product", "series", "integer") and not self.reading.is_documented
+_STATUS_BYTES = 1024
 
 
 class Exchange:
@@ -106,6 +30,12 @@ class Exchange:
         vectors = call.vectors
         if call.op == "multiply":
             vectors = tuple(_digits(int(vector[0]), self._reading.base) for vector in vectors)
+        # A complex transform with a flag, when it is checked on real input, needs every bin to go back.
+        self._is_mirrored = self._signature.takes_real and call.inverse and plan.is_complex_both_ways
+        if self._is_mirrored and call.size and len(call.size) == 1:
+            vectors = (
+                np.concatenate([vectors[0], vectors[0][call.size[0] - len(vectors[0]) : 0 : -1].conj()]),
+            )
         self._vectors = dict(zip(self._signature.vectors, vectors, strict=True))
         self._vectors.setdefault(POINT, vectors[-1])
         n, m = len(vectors[0]), len(vectors[-1])
@@ -166,6 +96,8 @@ class Exchange:
                 len(earlier) - 1,
                 True,
             )
+        if role == "status":
+            return Slot(b"", _STATUS_BYTES, (0 if parameter.form == Form.CONTAINER else 1,))
         if not (is_operand(role, plan.need) or role.startswith(("out", "scratch"))):
             value = self._number(role)
             value = np.array([value, 0][: parameter.width], None if parameter.kind == "f" else object)
@@ -285,6 +217,10 @@ class Exchange:
             )
         return Outcome(answer, None, reply.seconds, mutated)
 
+    def has_carried(self, reply: Reply) -> bool:
+        limbs = self._read(self._reading.answer, reply.given)
+        return limbs is not None and all(0 <= limb < self._reading.base for limb in limbs.tolist())
+
     def spills(self, reply: Reply) -> bool:
         """Whether it used the room beyond the answer's length."""
         return self._plan.is_padded and any(
@@ -325,7 +261,7 @@ class Exchange:
             parts = values, self._read(role.removesuffix("re") + "im", given)
         elif self._per_value("out", parameter) == 2:
             parts = values[: len(values) - 1 : 2], values[1::2]
-        if parts and self._plan.need.is_complex("out") and parts[1] is not None:
+        if parts and self._plan.need.is_complex("out") and not self._is_mirrored and parts[1] is not None:
             values = np.empty(min(map(len, parts)), np.result_type(values.dtype, np.complex64))  # type: ignore[arg-type]
             values.real, values.imag = parts[0][: len(values)], parts[1][: len(values)]
         elif parts:

@@ -1,6 +1,7 @@
 """Settles how a function is called, and refuses rather than blame it for a wrong guess."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,16 +13,18 @@ from polycheck.base.vectors import as_vector
 from polycheck.contract import Call, Contract
 from polycheck.contract.options import build_contract
 from polycheck.impls.external.native import fitting, trials
-from polycheck.impls.external.native.arguments import Exchange, Plan
+from polycheck.impls.external.native.arguments import Exchange
 from polycheck.impls.external.native.drivers.driver import Driver, names_in, unfit
-from polycheck.impls.external.native.function import Form, Function
+from polycheck.impls.external.native.function import Form
 from polycheck.impls.external.native.host import Reply
+from polycheck.impls.external.native.plan import Plan
 from polycheck.impls.external.native.readings import readings
 from polycheck.impls.runner import Mishap
 
 Ask = Callable[[Exchange], Reply | Mishap]
 _Scored = tuple[Plan, list[float] | None]
 _MOST_TRIED = 60
+_MOST_GLANCED_AT = 8
 _FAR_FETCHED = 5  # A reading that costs this much is trusted only if it is right.
 _MOST_HANGING = 6
 _CONVINCING = 0.95
@@ -95,6 +98,10 @@ def choose(
             best, evidence = from_one if min(from_one[1] or [0]) >= _CONVINCING else (best, evidence)
     elif best.function.roles and not forward:
         _require_setup(driver, best, contract, ask)
+    if contract.op == "multiply" and contract.max_len > (most := fitting.most_bits(best)) > 0:
+        raise PolycheckError(
+            f"{driver.target.text} has room for operands of {most} bits; pass --max-len {most}"
+        )
     notes = list(best.function.notes)
     doubts = driver.doubts(best.function) if evidence is not None else ()
     if evidence is not None and doubts:
@@ -170,12 +177,35 @@ def _until_hung(ask: Ask, plan: Plan, hanging: set[tuple[str, ...]]) -> Ask:
     return asked
 
 
-def multiplies_words(function: Function, ask: Ask) -> bool:
-    contract = build_contract(op="multiply", unsigned=True)
-    need = fitting.need_of(contract)
-    plans = [Plan(function, reading, need) for reading in readings(function, need)]
-    plans = [plan for plan in plans if plan.reading.base == 256**plan.answerer.size]
-    return any(min(_scores(plan, None, contract, ask, [1, 1, 1])) == 1 for plan in plans[:3])
+def could_be(likeliest: Plan, ask: Ask) -> bool:
+    """Whether some way of calling gives that plan's operation on small inputs."""
+    function, need = likeliest.function, likeliest.need
+    contract = build_contract(op=need.op, mod=function.modulus or need.mod, dtype=need.dtype)
+    plans = [Plan(function, reading, need) for reading in readings(function, need)[:_MOST_GLANCED_AT]]
+    return _is_plausible(_best_of(plans, None, contract, ask, (likeliest, None))[1] or [0])
+
+
+def own_ring(plan: Plan, ask: Ask) -> dict[str, Any]:
+    """Of a product whose answer is as long as its operands. Cyclic is left out: a lost sign imitates it."""
+    n = plan.answerer.fixed
+
+    def modulus(wrap: str, top: int) -> int:
+        """Under which it is right: 0 for any, and 1 or 2 for none."""
+        a, b = np.random.default_rng(0).integers(0, top, (2, n))
+        values = _answer(plan, Call("convolve", (a, b), plan.need.mod, wrap=wrap), ask)
+        if values is None or values.dtype.kind in "fc":
+            return 1
+        low, high = np.append(np.convolve(a, b), 0).reshape(2, n)
+        exact = low + high if wrap == "cyclic" else low - high
+        return math.gcd(*(x - y for x, y in zip(values.tolist(), exact.tolist(), strict=True)))
+
+    is_negacyclic = modulus("negacyclic", 4) not in (1, 2, 4)
+    found: dict[str, Any] = {"wrap": "negacyclic"} if is_negacyclic else {}
+    if plan.answerer.kind == "u" and "mod" not in plan.reading.roles:
+        # Lattice schemes let their words wrap, and mask them later.
+        mod = modulus("negacyclic" if is_negacyclic else "cyclic", 256)
+        found |= {"mod": min(mod, plan.answerer.bounds[1] + 1)} if mod >= 256 and mod.bit_count() == 1 else {}
+    return found
 
 
 def own_length(plan: Plan, ask: Ask) -> int | None:

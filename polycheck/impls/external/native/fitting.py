@@ -10,9 +10,9 @@ import numpy as np
 from polycheck.base.notation import format_number
 from polycheck.contract import SIGNATURES, Contract
 from polycheck.contract.contract import DEFAULT_MOD, INTEGER_DTYPES
-from polycheck.impls.external.native.arguments import Plan
 from polycheck.impls.external.native.drivers.driver import POINT, Need, names_in
 from polycheck.impls.external.native.function import Parameter
+from polycheck.impls.external.native.plan import Plan
 from polycheck.impls.external.native.readings import is_length, is_operand
 
 # Words in a function's name, the more telling first.
@@ -20,7 +20,7 @@ _WORDS = (
     ("convolve", r"conv|mul|prod|karatsuba|operator\s*\*"),
     ("multiply", r"mul|prod|karatsuba|operator\s*\*"),
     ("rdft", r"r[df]?ft|fftr|real|r2c|r2hc"),
-    ("ntt", r"ntt|fnt|fmt|butterfly"),
+    ("ntt", r"ntt|fnt|fmt|butterfly|theoretic"),
     ("dft", r"[fd]ft|fourier|transform"),
     ("ntt", r"[fd]ft|transform"),
     ("shift", r"shift"),
@@ -37,10 +37,13 @@ _WORDS = (
 _BIG = r"big_?(u?int|num)|\b(bn|mp[zn]?)_"
 
 
+def named_ops(name: str) -> list[str]:
+    return [op for op, words in _WORDS if re.search(words, name, re.IGNORECASE)]
+
+
 def by_name(name: str, ops: Iterable[str] = SIGNATURES, around: str = "") -> list[str]:
     """The operations, with those that the name suggests first; or else the names `around` it do."""
-    named = [op for op, words in _WORDS if re.search(words, name, re.IGNORECASE)]
-    named = named or [op for op, words in _WORDS if re.search(words, around, re.IGNORECASE)]
+    named = named_ops(name) or named_ops(around)
     if "multiply" in named and re.search(_BIG, around, re.IGNORECASE):
         named.insert(0, "multiply")
     return [op for op in dict.fromkeys([*named, *SIGNATURES]) if op in ops]
@@ -90,8 +93,7 @@ def suggestions(plan: Plan) -> dict[str, Any]:
     if plan.function.parameters[plan.parameters.index(first)].kind == "v":
         return options
     if op == "multiply":
-        words = _most_counted(plan)
-        longest = {"max_len": words * (plan.reading.base.bit_length() - 1)} if words else {}
+        longest = {"max_len": bits} if (bits := most_bits(plan)) else {}
         return {"unsigned": True, **longest} if plan.reading.base else {}
     if op == "convolve" and first.kind == "f" and first.size >= 8 and not first.is_pair:
         pass  # A product over doubles is most often meant for integers, which it can hold.
@@ -113,10 +115,11 @@ def suggestions(plan: Plan) -> dict[str, Any]:
     return options
 
 
-def _most_counted(plan: Plan) -> int:
-    """Where a length is one byte, the most values of an operand for which the product's length fits."""
+def most_bits(plan: Plan) -> int:
+    """Of an operand in limbs, for its product to fit a fixed array, or a length of one byte."""
     bytes_ = [p for role, p in plan.by_role.items() if is_length(role) and p.size == 1 and "log" not in role]
-    return min((parameter.bounds[1] // 2 for parameter in bytes_), default=0)
+    limits = [*(p.bounds[1] // 2 for p in bytes_), plan.operands[0].fixed, plan.answerer.fixed // 2]
+    return min(filter(None, limits), default=0) * max(plan.reading.base.bit_length() - 1, 0)
 
 
 def _float_name(parameter: Parameter, is_complex: bool) -> str:
@@ -148,17 +151,13 @@ def misfit(plan: Plan, contract: Contract) -> str | None:
     if contract.domain == "rational":
         return "cannot return fractions; pass --mod or --dtype float64"
     if contract.op == "multiply":
-        return (
-            "takes limbs, which have no sign; pass --unsigned"
-            if plan.reading.base and not contract.unsigned
-            else None
-        )
+        is_signed = plan.reading.base and not contract.unsigned
+        return "takes limbs, which have no sign; pass --unsigned" if is_signed else None
     capacity = _capacity(plan)
     if capacity and (contract.max_len > capacity or (contract.min_len != capacity and not plan.has_length)):
         least = f"--min-len {capacity} " * (not plan.has_length)
         return f"takes arrays of {capacity}; pass {least}--max-len {capacity}"
-    is_full = contract.op == "convolve" and not contract.wrap and contract.mode == "full"
-    if is_full and not plan.has_length and 1 < plan.answerer.fixed == plan.operands[0].fixed:
+    if plan.is_in_a_ring and not contract.wrap and contract.mode == "full":
         return "gives an answer as long as its operands; pass --wrap cyclic or --wrap negacyclic"
     for role, parameter in plan.by_role.items():
         if reason := _too_narrow(role, parameter, plan, contract):

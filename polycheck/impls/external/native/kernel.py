@@ -1,30 +1,30 @@
 """A C, C++ or Rust function as a kernel, called in a worker."""
 
 import functools
-import itertools
 import pickle
-import re
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Generator, Mapping
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from polycheck.base.errors import PolycheckError
-from polycheck.contract import FLOAT_DTYPES, SIGNATURES, Call, Contract
+from polycheck.contract import SIGNATURES, Call, Contract
 from polycheck.contract.contract import DEFAULT_MOD
 from polycheck.impls.external.isolation.supervisor import Supervisor
-from polycheck.impls.external.native import choosing, fitting
-from polycheck.impls.external.native.arguments import Exchange, Plan
+from polycheck.impls.external.native import choosing, fitting, operations
+from polycheck.impls.external.native.arguments import Exchange
 from polycheck.impls.external.native.choosing import Choice
-from polycheck.impls.external.native.drivers.driver import BuildError, Driver, Need, names_in, unfit
-from polycheck.impls.external.native.function import Function
+from polycheck.impls.external.native.drivers import ahead
+from polycheck.impls.external.native.drivers.driver import BuildError, Driver, names_in
 from polycheck.impls.external.native.host import Host, Reply
+from polycheck.impls.external.native.plan import Plan
 from polycheck.impls.external.native.readings import readings
 from polycheck.impls.external.native.unit import Unit, unit_of
 from polycheck.impls.external.paired import NativeKernel, sanitizer_finding
 from polycheck.impls.external.sources import shown_paths
 from polycheck.impls.kernel import Kernel
 from polycheck.impls.runner import Limits, Mishap, Outcome, Runner
+from polycheck.workers.tasks import report
 
 _FIRST_TRIAL_SECONDS = 4.0
 _LATER_TRIAL_SECONDS = 0.4
@@ -54,7 +54,7 @@ class FunctionKernel(NativeKernel):
         self.choices: dict[tuple[Contract, bool], Choice] = {}
         self.patience = _Patience()
         self._likeliest: dict[str, Plan | None] = {}
-        self._own_lengths: dict[str, int | None] = {}
+        self._seen: dict[str, dict[str, Any]] = {}
         if target.call:
             self.likely_ops = tuple(fitting.ops_of_call(f"{target.setup or ''}; {target.call}"))
         elif driver.knows_signature:
@@ -62,7 +62,8 @@ class FunctionKernel(NativeKernel):
 
     def _likely_ops(self) -> tuple[str, ...]:
         try:
-            return self._fitting_ops()
+            with FunctionRunner(self.under([]), self.driver.limits) as runner:
+                ops, carrying = operations.likely(self.driver, runner.trial, lambda: self._plan("multiply"))
         except BuildError:
             raise
         except PolycheckError:
@@ -70,39 +71,8 @@ class FunctionKernel(NativeKernel):
             if self._plan("multiply"):
                 return ("multiply",)
             raise
-
-    def _fitting_ops(self) -> tuple[str, ...]:
-        ops = fitting.by_name(
-            str(self.driver.symbol).rpartition("::")[2], around=re.split(r"[/\\]", self.name)[-1]
-        )
-        if ops[0] == "multiply" and self._plan("multiply"):
-            return "multiply", "convolve"
-        need = fitting.usual_needs(ops[0])[0]
-        shown = []
-        for function in itertools.chain(self.driver.functions(need), self._over_a_field(need)):
-            shown.append(function.shown)
-            plans = {op: plan for op in ops if op != "multiply" and (plan := _first_plan(function, op))}
-            plans = {op: plan for op, plan in plans.items() if op == ops[0] or _fits_its_own_types(plan)}
-            if "dft" in plans and "rdft" not in ops[:1] and plans["dft"].operands[0].is_pair:
-                plans.pop("rdft", None)  # It takes complex numbers.
-            if plans:
-                ranked = sorted(plans, key=lambda op: _strangeness(plans[op]) - (op == ops[0]))
-                is_limbs = "multiply" in ops[:2] and _first_plan(function, "multiply")
-                if is_limbs and self._carries(function):
-                    return ("multiply", *ranked)
-                return (*ranked, *["multiply"] * bool(is_limbs))
-        raise PolycheckError(unfit(self.name, "\n  ".join(dict.fromkeys(shown)), self.driver.example(need)))
-
-    def _carries(self, function: Function) -> bool:
-        """On small values, a product of whole words is also that of polynomials."""
-        with FunctionRunner(self.under([]), self.driver.limits) as runner:
-            return choosing.multiplies_words(function, runner.trial)
-
-    def _over_a_field(self, first: Need) -> Iterator[Function]:
-        """A generic `fft` that fits nothing over floats may be meant for modints."""
-        if first.is_float:
-            with suppress(BuildError):
-                yield from self.driver.functions(fitting.usual_needs("ntt")[0])
+        self._likeliest |= {"multiply": carrying} if carrying else {}
+        return ops
 
     def _plan(self, op: str | None = None) -> Plan | None:
         """The likeliest way of calling, from the signature alone."""
@@ -111,7 +81,7 @@ class FunctionKernel(NativeKernel):
             self._likeliest[op] = None
             for need in fitting.usual_needs(op) if op in SIGNATURES else ():
                 with suppress(PolycheckError):
-                    plans = (_first_plan(function, op) for function in self.driver.functions(need))
+                    plans = (operations.first_plan(function, op) for function in self.driver.functions(need))
                     self._likeliest[op] = next(filter(None, plans), None)
                 if self._likeliest[op]:
                     break
@@ -155,12 +125,17 @@ class FunctionKernel(NativeKernel):
         if plan is None:
             return {}
         op = str(plan.need.op)
-        if plan.lacks_length and plan.need.signature.is_transform and op not in self._own_lengths:
+        if op not in self._seen:
             with FunctionRunner(self.under([]), self.driver.limits) as runner:
-                is_set_up = "n" in names_in(self.driver.target.setup or "")
-                self._own_lengths[op] = None if is_set_up else choosing.own_length(plan, runner.trial)
-        length = self._own_lengths.get(op)
-        return fitting.suggestions(plan) | ({"min_len": length, "max_len": length} if length else {})
+                self._seen[op] = self._seen_in_a_call(plan, runner.trial)
+        return fitting.suggestions(plan) | self._seen[op]
+
+    def _seen_in_a_call(self, plan: Plan, ask: choosing.Ask) -> dict[str, Any]:
+        if plan.lacks_length and plan.need.signature.is_transform:
+            is_set_up = "n" in names_in(self.driver.target.setup or "")
+            length = None if is_set_up else choosing.own_length(plan, ask)
+            return {"min_len": length, "max_len": length} if length else {}
+        return choosing.own_ring(plan, ask) if plan.is_in_a_ring else {}
 
     @property
     def suggested_without_modulus(self) -> Mapping[str, Any]:  # type: ignore[override]
@@ -199,28 +174,6 @@ class FunctionKernel(NativeKernel):
         )
 
 
-def _strangeness(plan: Plan) -> int:
-    """An `fft` over plain integers is more often modular than in fixed point."""
-    is_unnamed = plan.need.dtype == "q15" and not re.search(r"(?i)fix|q15|q31|int", plan.function.name)
-    return plan.reading.cost // 2 + 2 * is_unnamed
-
-
-def _fits_its_own_types(plan: Plan) -> bool:
-    """A float operand asks for a float contract, which an array of integers beside it then rules out."""
-    dtype = fitting.suggestions(plan).get("dtype")
-    if dtype not in FLOAT_DTYPES or plan.need.dtype:
-        return True
-    return bool(readings(plan.function, replace(plan.need, mod=None, dtype=dtype)))
-
-
-def _first_plan(function: Function, op: str) -> Plan | None:
-    for need in fitting.usual_needs(op):
-        asked = replace(need, mod=DEFAULT_MOD) if need.dtype is None and op != "multiply" else need
-        for reading in readings(function, asked):
-            return Plan(function, reading, asked)
-    return None
-
-
 class FunctionRunner(Runner):
     can_restart = True
 
@@ -229,13 +182,28 @@ class FunctionRunner(Runner):
         self._supervisor: Supervisor | None = None
         self._plans: dict[tuple[Any, ...], Plan] = {}
         try:
-            for contract in kernel.contracts:
-                for inverse in (False, True)[: 1 + bool(kernel.inverse_driver)]:
-                    self._adopt(contract, inverse)
+            with closing(self._built_contracts()) as contracts:
+                for contract in contracts:
+                    for inverse in (False, True)[: 1 + bool(kernel.inverse_driver)]:
+                        self._adopt(contract, inverse)
         except BaseException:
             self.close()
             raise
         self.restart()
+
+    def _built_contracts(self) -> Generator[Contract, None, None]:
+        """The first two show what the file lacks, which ways are futile, and whether builds differ."""
+        kernel = self._kernel
+        first, others = kernel.contracts[:2], kernel.contracts[2:]
+        yield from first
+        are_known = all((contract, False) in kernel.choices for contract in others)
+        if are_known or len({kernel.choices[contract, False].plan.function.binary for contract in first}) < 2:
+            yield from others
+            return
+        with closing(ahead.in_turn(kernel.driver, list(map(fitting.need_of, others)))) as builds:
+            for count, (contract, _) in enumerate(zip(others, builds, strict=True), 3):
+                report(f"{kernel.name}: build {count} of {len(kernel.contracts)}")
+                yield contract
 
     @property
     def printed(self) -> str:

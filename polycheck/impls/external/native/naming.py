@@ -18,6 +18,7 @@ _NAMES = {
     "im": r"im.*|.*(imag.*|_im|_i)|[a-z]im?|y",
     "end": r".*(last|end).*",
     "table": r".*(twid|table|roots|zeta|omega|psi).*|tw|wsave",
+    "status": r"i?err(or)?(_?(code|msg|message|description|est\w*))?|ier|ifail|i?stat(us)?|info|msg|message",
     "scratch": r".*(tmp|temp|scratch|work|buf).*",
 }
 

@@ -61,8 +61,10 @@ def _guessed(function: Function, need: Need) -> list[Reading]:
     if len(parameters) > _MOST_PARAMETERS or not all(parameter.form for parameter in parameters):
         return []
     is_scalar = need.signature.output_length is None
-    holders = [i for i, p in enumerate(parameters) if p.is_sequence or (is_scalar and p.is_writable)]
-    numbers = [index for index in range(len(parameters)) if index not in holders]
+    reports = {i: "status" for i, p in enumerate(parameters) if _is_for_a_report(p)}
+    others = [(i, p) for i, p in enumerate(parameters) if i not in reports]
+    holders = [i for i, p in others if p.is_sequence or (is_scalar and p.is_writable)]
+    numbers = [index for index, _ in others if index not in holders]
     layouts = []
     for held, answer, cost in _holder_roles([parameters[i] for i in holders], function.result, need):
         ended = {role.removeprefix("end of ") for role in held if role.startswith("end of ")}
@@ -71,10 +73,16 @@ def _guessed(function: Function, need: Need) -> list[Reading]:
         ]
         is_needed = any(p.needs_length and role not in ended for p, role in operands)
         for scalars, more in _number_roles([parameters[i] for i in numbers], need, is_needed):
-            placed = dict(zip((*holders, *numbers), (*held, *scalars), strict=True))
+            placed = dict(zip((*holders, *numbers), (*held, *scalars), strict=True)) | reports
             layouts.append(Reading(tuple(placed[i] for i in range(len(parameters))), answer, cost + more))
     layouts = sorted(layouts, key=lambda reading: reading.cost)[:_MOST_LAYOUTS]
     return [variant for layout in layouts for variant in _variants(layout, function, need)]
+
+
+def _is_for_a_report(parameter: Parameter) -> bool:
+    """As in `int *ierr`, `double &error` and `const char *&message`."""
+    is_open = parameter.is_writable or (parameter.kind == "c" and "&" in parameter.type)
+    return is_open and _named(parameter, "status")
 
 
 def is_operand(role: str, need: Need) -> bool:
@@ -151,7 +159,7 @@ def _suits(parameter: Parameter, role: str, need: Need) -> bool:
     if kind == "v":
         return True
     if need.op == "multiply":
-        return kind in "ctiu" and parameter.width == 1
+        return kind in "ctiu" and (parameter.width == 1 or parameter.fixed > 2)
     if parameter.depth not in (1, need.dims):
         return False
     if role in ("re", "im", "out_re", "out_im", "points (x, y)") and parameter.is_pair != ("(" in role):

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from polycheck.base.errors import PolycheckError
 from polycheck.contract import Contract
-from polycheck.impls.external.native.arguments import Plan
 from polycheck.impls.external.native.drivers.driver import Driver
 from polycheck.impls.external.native.drivers.family import FamilyDriver
 from polycheck.impls.external.native.function import Form, Parameter
+from polycheck.impls.external.native.plan import Plan
 from polycheck.impls.external.native.readings import RETURNED, is_root
 from polycheck.impls.external.native.roots import root_for
 from polycheck.impls.external.native.toolchain import CXX
@@ -179,5 +179,8 @@ def _number(role: str, plan: Plan, contract: Contract) -> str:
         if "generator" in role:
             return f"{root_for(role, 1, contract.mod)}ULL"
         return "".join(f"n == {n} ? {root_for(role, n, contract.mod)}ULL : " for n in lengths) + "0"
-    special = {"mod": f"{(contract.mod or 0) % 2**64}ULL", str(contract.signature.query): "b[0]"}
+    special = {"status": "0"} | {
+        "mod": f"{(contract.mod or 0) % 2**64}ULL",
+        str(contract.signature.query): "b[0]",
+    }
     return (_LENGTHS | special).get(role, role)

@@ -4,11 +4,13 @@ import pickle
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import polycheck
 from polycheck.base.errors import PolycheckError
 from polycheck.contract.options import build_contract
+from polycheck.impls.external.native import toolchain
 from polycheck.impls.runner import Limits
 from tests.caches import move_cache
 from tests.impls.external.native.test_signatures import M, call_of, symptoms
@@ -193,3 +195,32 @@ def test_a_template_gets_the_modint_that_has_the_member_it_uses(load):
     }
     notes = notes_of(load("lib/mul.h:mul", files), max_len=1, mod=998244353)
     assert "field.h was included first, for a modint with times" in notes
+
+
+def test_a_body_is_found_in_a_header_that_nothing_includes(load):
+    files = {
+        "lib/mul.hpp": "long reduce(long);"
+        + PRODUCT.replace("long *c)", "long *c, const char *&error)").replace("b[j]);", "b[j]) + (n > 8);"),
+        "lib/bodies/a.hpp": "namespace other { inline long reduce(long) { return 0; } }",
+        "lib/bodies/b.hpp": "// The one that is meant.\nlong reduce(long value) { return value % 257; }",
+    }
+    kernel = load("lib/mul.hpp:mul", files)
+    assert symptoms(kernel, M) == [{None}, {None}, {"wrong"}]
+    assert "lib/bodies/b.hpp was included too" in notes_of(kernel, **M)
+
+
+def test_builds_for_many_moduli_do_not_repeat_a_refused_way(load, monkeypatch):
+    source = """
+        template <class T, int MOD> void mul(const long *a, int n, const long *b, int m, long *c) {
+            T sum[sizeof(T) == 4 ? 1 : -1] = {*a * *b % MOD > 0};
+            *c = *a * *b % MOD * *sum;
+        }
+    """
+    kernel, moduli, builds = load("k.hpp:mul", {"k.hpp": source}), (257, 17, 97, 193), []
+    real = toolchain.run
+    monkeypatch.setattr(toolchain, "run", lambda *given: builds.append(given[2:]) or real(*given))
+    contracts = [build_contract(mod=mod, max_len=1) for mod in moduli]
+    with kernel.under(contracts).open(Limits()) as runner:
+        found = [runner.run(one.call(np.array([15]), np.array([14]))).value[0] for one in contracts]
+    assert found == [210 % mod for mod in moduli]
+    assert [sum(f"= {mod};" in "".join(text) for text in builds) for mod in moduli] == [3, 3, 1, 1]

@@ -42,6 +42,7 @@ _MOST_GISTS = 4
 _STATEMENT = re.compile(r"(for|while|if|else|do|switch|let|use|loop|return|delete)\b")
 _DECLARATION = re.compile(r"[\w:]+(\s*<.*>)?(::\w+)?[\s*&]+([\w:]+[\s*&]+)*\w+\s*([=({\[,;]|$)", re.DOTALL)
 _PASSING = re.compile(r"(?i)cannot find -l|no such file|no space|killed|out of memory|internal compiler")
+_OF_A_VALUE = re.compile(r"(?i)assert|constant|constexpr|constraint")
 _MOD = re.compile(r"(?<![\w.:])(?<!->)mod\b(?!\s*(=[^=]|\())")
 
 
@@ -120,6 +121,10 @@ class Mended(Exception):
     """Something missing was supplied, so the build is worth trying again."""
 
 
+class Built(Exception):
+    """It is in the cache, and was not to be loaded."""
+
+
 class Way(NamedTuple):
     """Of building a driver."""
 
@@ -127,12 +132,16 @@ class Way(NamedTuple):
     elements: str = ""  # The type that was chosen for them, if the code leaves it open.
 
 
+def _gist(error: BuildError) -> str:
+    said = re.search(r"(?m)^.*\berror\b.*|(?<=refused the call \().*(?=\)\. It is)", str(error))
+    first_line = re.sub(r"^cannot call .*?: |\. It is declared as$", "", str(error).partition("\n")[0])
+    return (said[0] if said else first_line)[:240]
+
+
 def _together(complaints: Sequence[tuple[str, BuildError]]) -> BuildError:
     gists: dict[str, str] = {}
     for elements, error in complaints:
-        said = re.search(r"(?m)^.*\berror\b.*|(?<=refused the call \().*(?=\)\. It is)", str(error))
-        first_line = re.sub(r"^cannot call .*?: |\. It is declared as$", "", str(error).partition("\n")[0])
-        gists.setdefault(elements, (said[0] if said else first_line)[:240])
+        gists.setdefault(elements, _gist(error))
     (first, gist), *others = gists.items()
     lines = [f"  {elements}: {text}" for elements, text in others if elements and text != gist][:_MOST_GISTS]
     if not first or not lines:
@@ -151,9 +160,11 @@ class Driver(ABC):
     """Makes the functions that a target may stand for. It travels with its kernel."""
 
     knows_signature = True
+    only_builds = False
 
     def __init__(self, target: Target, symbol: str | None, limits: Limits) -> None:
         self.target, self.symbol, self.limits = target, symbol, limits
+        self._refusals: dict[object, dict[int | None, BuildError]] = {}  # For each way, by modulus.
 
     @abstractmethod
     def attempts(self, need: Need) -> Iterator[Sequence[Way]]:
@@ -192,13 +203,13 @@ class Driver(ABC):
     def functions(self, need: Need) -> Iterator[Function]:
         """If nothing compiles, raises the first complaint, with the gist of those that differ from it."""
         complaints, built, known = [], False, self.declarations
-        for ways in self.attempts(need):
+        for overload, ways in enumerate(self.attempts(need)):
             hopeless: set[str] = set()
-            for way in ways:
+            for index, way in enumerate(ways):
                 if way.elements in hopeless:
                     continue
                 try:
-                    function = _until_settled(way.build)
+                    function = self._built_unless_futile(way, need, (overload, index))
                 except BuildError as error:
                     if self.declarations != known and not built:
                         yield from self.functions(need)
@@ -214,8 +225,24 @@ class Driver(ABC):
         if complaints and not built:
             raise _together(complaints)
 
+    def _built_unless_futile(self, way: Way, need: Need, place: tuple[int, int]) -> Function:
+        """Elements that two moduli's builds refused in the same words are not compiled for a third."""
+        mod = need.mod or 0
+        key = replace(need, mod=None), mod >> 31 > 0, mod >> 63 > 0, place, way.elements
+        refusals = self._refusals.setdefault(key, {})
+        if len(refusals) > 1 and len(set(map(_gist, refusals.values()))) == 1:
+            raise next(iter(refusals.values())).with_traceback(None)
+        try:
+            return _until_settled(way.build)
+        except BuildError as error:
+            if mod and not _OF_A_VALUE.search(_gist(error)):
+                refusals[mod] = error
+            raise
+
     def describe(self, binary: Path, need: Need) -> dict[int, bytes]:
         """Loading a library runs the user's code, so a worker does it."""
+        if self.only_builds:
+            raise Built
         stored = binary.with_suffix(".rows")
         if not stored.exists():
             loader = pickle.dumps(functools.partial(Host, [(binary, None)]))

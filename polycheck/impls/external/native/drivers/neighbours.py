@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from polycheck.impls.external.native.toolchain import CXX, RUST, Language, language_of
+from polycheck.impls.external.native.toolchain import CXX, RUST, Language, is_header, language_of
 
 _MOST_FILES = 3000
 _MOST_BYTES = 2**18
@@ -40,6 +40,25 @@ def definer(name: str, source: Path, known: Collection[Path], member: str = "") 
             if may_define and defining.search(text) and not re.search(r"\bmain\s*\(", text):
                 found.append((-len(Path(os.path.commonpath([file, source])).parts), len(text), file))
     return min(found)[2] if found else None
+
+
+def headers_defining(symbol: str, source: Path, known: Collection[Path]) -> list[Path]:
+    """Those that seem to hold the body of a function, which is named as the linker does. Nearest first."""
+    named = re.search(r"(operator\W+?|\w+)(<.*>)?(\[abi:\w+\])?\(", symbol)
+    if not named:
+        return []
+    name = r"\s*".join(map(re.escape, filter(None, named[1].strip().partition("operator"))))
+    defining = re.compile(rf"[\w>*&:]\s*\b{name}\s*\([^;{{}}]*\)[\w\s]*\{{")
+    types = re.findall(r"(?<![\w:])[A-Z]\w*", symbol)
+    found = []
+    for file in itertools.islice(_files(repository_of(source)[-1], CXX), _MOST_FILES):
+        with suppress(OSError):
+            if file in known or not is_header(file) or file.stat().st_size > _MOST_BYTES:
+                continue
+            text = file.read_text(encoding="utf-8", errors="replace")
+            if all(word in text for word in types) and defining.search(text):
+                found.append((-len(Path(os.path.commonpath([file, source])).parts), len(text), file))
+    return [file for *_, file in sorted(found)]
 
 
 def folder_holding(header: str, source: Path) -> Path | None:

@@ -1,10 +1,12 @@
 """Compiles a C or C++ file with a driver after it, and supplies what the file leaves to its surroundings."""
 
+import copy
 import functools
 import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from subprocess import CompletedProcess
@@ -71,6 +73,7 @@ class Project:
         self._directives = own_lines("--setup", "\n".join(directives))
         self._phrases = [phrase for phrase in (symbol, target.call, target.inverse_call) if phrase]
         self._neighbours: list[Path] = []  # Files that are included first, for what they define.
+        self._sequels: list[Path] = []  # Headers that are included after it, for the bodies in them.
         self._has_template = False  # The first of them is the notebook's.
         self._notes: list[str] = []
         self.notebook = Notebook(source, language)
@@ -128,6 +131,7 @@ class Project:
             return made
         if (
             self._link_siblings(made)
+            or self._add_sequel(made, driver, mod)
             or self._allow_intrinsics(made)
             or self._mend(made)
             or self._find_standard(mod)
@@ -150,11 +154,10 @@ class Project:
     def _include(self, as_on_disk: bool = False) -> str:
         if self.is_installed:
             return f"#include <{self._shown(self.source)}>"
-        files = [*self._neighbours, self.source]
-        *first, last = (
-            f'#include "{file}"' for file in (files if as_on_disk else self.sources.place(*files))
-        )
-        return "\n".join([*["#define main polycheck_other_main", *first, "#undef main"] * bool(first), last])
+        files = [*self._neighbours, self.source, *self._sequels]
+        lines = [f'#include "{file}"' for file in (files if as_on_disk else self.sources.place(*files))]
+        first, rest = lines[: len(self._neighbours)], lines[len(self._neighbours) :]
+        return "\n".join([*["#define main polycheck_other_main", *first, "#undef main"] * bool(first), *rest])
 
     def _is_as_on_disk(self) -> bool:
         return self.is_installed or self.sources.place(self.source) == [self.source]
@@ -170,7 +173,7 @@ class Project:
 
         def make(output: Path) -> "CompletedProcess[bytes]":
             is_slow = self.notebook.supplied or self.seen.includes_everything
-            is_slow = is_slow and tools.language == CXX and "-c" not in after
+            is_slow = is_slow and tools.language == CXX and text.startswith(GENERATED)
             faster = precompiled.flags_for(tools, flags) if is_slow else []
             command = [
                 *tools.compiler,
@@ -287,7 +290,8 @@ class Project:
             return False
         first = self.standard
         for self.standard in self.tools.standards:  # noqa: B020
-            if isinstance(self._compile(self.tools, self.flags(), self.text("", mod), ["-c"]), Path):
+            flags = (*self.flags(), *_TRIMMED)
+            if isinstance(self._compile(self.tools, flags, self.text("", mod), ["-c"]), Path):
                 self._is_sound = True
                 return self.standard != first
         self.standard = first
@@ -301,6 +305,23 @@ class Project:
             self._carry(seen.files)
             self._add_flags(*(f"-I{root}" for root in seen.roots))
         return bool(found)
+
+    def _add_sequel(self, complaints: str, driver: str, mod: int | None) -> bool:
+        """A library of headers may declare a function in one, and define it in another."""
+        if self.is_installed or len(self._sequels) >= _MOST_NEIGHBOURS:
+            return False
+        for symbol in siblings.symbols(complaints)[:1]:
+            for header in neighbours.headers_defining(symbol, self.source, self.sources.files)[:3]:
+                trial = copy.deepcopy(self)
+                trial._sequels.append(header)  # noqa: SLF001
+                with suppress(BuildError):
+                    trial._read(self.tools)  # noqa: SLF001
+                    made = trial._library(trial.text(driver, mod))  # noqa: SLF001
+                    if isinstance(made, Path) or symbol not in (siblings.symbols(made) or [symbol]):
+                        vars(self).update(vars(trial))
+                        self._notes.append(f"{self._shown(header)} was included too, for a function's body")
+                        return True
+        return False
 
     def _allow_intrinsics(self, complaints: str) -> bool:
         is_refused = re.search(r"target specific option mismatch|requires target feature", complaints)

@@ -18,8 +18,12 @@ _MOST_SIBLINGS = 24
 
 
 def undefined(complaints: str) -> set[str]:
-    symbols = (re.sub(r"\(.*|\[abi:\w+\]", "", one or other) for one, other in _UNDEFINED.findall(complaints))
-    return {symbol.rpartition("::")[2] for symbol in symbols}
+    return {re.sub(r"\(.*|\[abi:\w+\]", "", symbol).rpartition("::")[2] for symbol in symbols(complaints)}
+
+
+def symbols(complaints: str) -> list[str]:
+    """Those that are undefined, as the linker names them."""
+    return list(dict.fromkeys(one or other for one, other in _UNDEFINED.findall(complaints)))
 
 
 def tools_for(sibling: Path, tools: Toolchain) -> Toolchain:

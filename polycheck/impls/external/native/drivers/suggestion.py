@@ -8,7 +8,7 @@ from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, Need
 from polycheck.impls.external.native.naming import is_named
 
 _PLAN = re.compile(
-    r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|save|fac\b|scratch|shape|stride|axes|twiddle|bit_?rev|param|\bself\b"
+    r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|save|fac\b|scratch|shape|stride|axes|twiddle|bit_?rev|perm|param|\bself\b"
 )
 _WHOLE = re.compile(r"(?i)int|long|short|unsigned|size|\b[iu]\d+\b|\bll\b")
 
@@ -30,7 +30,7 @@ def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
     if need.op == "convolve" and not taken and len(inputs) == 1:
         need = Need("dft")  # A product is only the guess where nothing else is known.
     arrays = [index for index in arrays if not is_named(places[index].name, "table")]
-    given = _arrays(places, arrays, list(need.signature.vectors[taken:]))
+    given = _arrays(places, arrays, list(need.signature.vectors[taken:]), need.signature.takes_real)
     lengths = ["n", "m"][: len(need.signature.vectors) + bool(need.signature.count)]
     query = [need.signature.query] * bool(need.signature.query)
     for index, place in enumerate(places):
@@ -56,10 +56,12 @@ def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
     return ", ".join(given.get(i, f"<{place.name or place.type}>") for i, place in enumerate(places))
 
 
-def _arrays(places: Sequence[Place], arrays: list[int], operands: list[str]) -> dict[int, str]:
+def _arrays(places: Sequence[Place], arrays: list[int], operands: list[str], is_real: bool) -> dict[int, str]:
     roles: Mapping[int, str] = {}
     writable = [index for index in arrays if places[index].is_writable]
-    parts = sum(is_named(places[index].name, "im") for index in arrays[1:]) * (operands == ["x"])
+    names = [places[index].name for index in arrays[1:]]
+    # Beside a real transform's x, y is its output.
+    parts = operands == ["x"] and any(is_named(name, "im") and (name != "y" or not is_real) for name in names)
     if parts and len(arrays) > 1:
         operands = ["x", "out_re", "out_im"] if len(arrays) == 3 else ["re", "im", "out_re", "out_im"]
     elif len(arrays) > len(operands) and writable:

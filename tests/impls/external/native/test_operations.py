@@ -1,0 +1,53 @@
+"""What a function is taken for, where its name and its types leave that open."""
+
+import numpy as np
+import pytest
+
+from polycheck.base.errors import PolycheckError
+from polycheck.contract import Contract
+from polycheck.contract.options import build_contract
+from polycheck.impls.runner import Limits
+from tests.impls.external.native.test_signatures import kernel_of, symptoms
+from tests.impls.external.native.test_surroundings import notes_of
+
+pytestmark = pytest.mark.compiles
+
+PLANTED = [{None}, {None}, {"wrong"}]
+
+
+@pytest.mark.parametrize(("name", "wrap"), [("ring_mul", {"wrap": "negacyclic"}), ("cyclic_mul", {})])
+def test_a_ring_over_words_is_no_integer_and_shows_its_modulus(name, wrap):
+    kernel = kernel_of(f"guessed.c:{name}")
+    assert "multiply" not in kernel.likely_ops
+    assert kernel.suggested == {"dtype": "uint16", "min_len": 16, "max_len": 16, "mod": 2**16, **wrap}
+
+
+@pytest.mark.parametrize(("name", "bits"), [("times_mul", 256), ("digits_mul", 150)])
+def test_limbs_in_a_fixed_array_have_room_for_half_as_many_bits(name, bits):
+    kernel = kernel_of(f"guessed.c:{name}")
+    assert (kernel.likely_ops[0], kernel.suggested) == ("multiply", {"unsigned": True, "max_len": bits})
+    assert symptoms(kernel, {"op": "multiply", "max_len": bits}, [4, 8, 17]) == PLANTED
+    with pytest.raises(PolycheckError, match=f"pass --max-len {bits}"):
+        notes_of(kernel, op="multiply", unsigned=True, max_len=bits + 1)
+
+
+def test_a_transforms_table_is_no_second_operand():
+    kernel = kernel_of("guessed.c:ordered_fft")
+    assert kernel.likely_ops == ("dft",)
+    with pytest.raises(PolycheckError, match=r"--call 'ordered_fft\(x, <permutation>, out, n\)"):
+        notes_of(kernel, op="dft")
+    assert kernel_of("guessed.c:fft").likely_ops[0] == "convolve"
+
+
+def test_a_parameter_for_a_status_is_given_a_place():
+    assert symptoms(kernel_of("guessed.c:reporting"), {"op": "dft"}) == PLANTED
+
+
+def test_a_complex_transform_on_real_input_gets_every_bin_to_go_back():
+    kernel, contract = kernel_of("guessed.c:either_way"), build_contract(op="rdft")
+    assert kernel.under([Contract("rdft", 1)]).has_inverse
+    with kernel.under([contract]).open(Limits()) as runner:
+        for n, is_right in ((7, True), (8, True), (16, False)):
+            x = np.arange(n) ** 2.0
+            back = runner.run(contract.call(np.fft.rfft(x), inverse=True, size=(n,))).value
+            assert np.allclose(back[:n], x) == is_right
