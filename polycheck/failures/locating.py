@@ -4,6 +4,7 @@ import contextlib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from polycheck.base.errors import PolycheckError
 from polycheck.contract import Call
@@ -41,7 +42,7 @@ class Tracer:
             if mishap and mishap.kind in ("timeout", "memory", "flood"):
                 return None
             for finding in (*_findings_in(getattr(self._runner, "printed", "")), mishap):
-                if finding and finding.location:
+                if finding and finding.location and _can_be_read(finding.location):
                     found.setdefault(finding.location, finding)
             if mishap:
                 break
@@ -143,6 +144,12 @@ def _findings_in(printed: str) -> Iterator[Mishap | None]:
     yield from map(sanitizer_finding, _START.split(printed))
     for location, message in _PANIC.findall(printed):
         yield Mishap("sanitizer", f"panicked: {message}", location=location)
+
+
+def _can_be_read(location: str) -> bool:
+    """A frame of the C library names a source that is not here. Rust's paths may be relative to its crate."""
+    path = location.rpartition(":")[0]
+    return path.endswith(".rs") or Path(path).exists()
 
 
 def _message(finding: Mishap) -> str:

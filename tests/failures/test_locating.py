@@ -3,8 +3,12 @@
 import ctypes.util
 import json
 import shutil
+from types import SimpleNamespace
 
 import pytest
+
+from polycheck.failures.locating import Tracer
+from polycheck.impls.runner import Mishap
 
 needs_clang = pytest.mark.skipif(not shutil.which("clang"), reason="only clang finds a narrowing")
 MOD = "--op convolve --mod 998244353 --max-len 32"
@@ -190,3 +194,9 @@ def test_the_python_line_that_raised(failure_in):
 def test_a_write_into_mallocs_slack_is_found_with_no_sanitize(failure_in):
     failure = failure_in("k.c:mul", HEAD + ONE_BYTE_SHORT, MOD)
     assert (failure["cause"], failure["location"]) == ("memory-error", failure["marked"])
+
+
+def test_a_line_of_the_c_library_is_not_one_to_look_at():
+    finding = Mishap("sanitizer", "was stopped by AddressSanitizer: SEGV", location="nptl/pthread_kill.c:44")
+    runner = SimpleNamespace(restart=lambda: None, run=lambda call: SimpleNamespace(mishap=finding))
+    assert Tracer(runner).findings((None,)) == {}
