@@ -8,7 +8,8 @@ from polycheck.base.errors import PolycheckError
 from polycheck.contract import Call
 from polycheck.failures.diagnosis.causes import Explanation
 from polycheck.failures.finding import Finding
-from polycheck.failures.probe import Probe
+from polycheck.failures.measuring.lengths import Carrier
+from polycheck.failures.probe import Probe, passed
 from polycheck.failures.shrink import Calls, shrink
 from polycheck.failures.study import study, study_unsteady
 from polycheck.impls.kernel import Kernel
@@ -19,6 +20,7 @@ __all__ = ["Finding", "Investigation"]
 
 _TRIES_FOR_COSTLY = 25
 _MOST_STRAY_HANGS = 2  # While another symptom is being shrunk.
+_LONGEST_SPECIAL = 64  # Shrinking leaves no longer input with special values by chance.
 _REPEATED_VALUES = 2**16
 
 
@@ -90,6 +92,8 @@ class Investigation:
                 break
         else:
             return None if self.found.symptom in COSTLY else self._unrepeatable(live, self.found, True)
+        if len(candidate) == 1 and self.shrinks and (single := self._of_one_fault(live, first[0])):
+            candidate, first = (single[0].call,), single
         if self.on_shrunk:
             self.on_shrunk(Finding(candidate, first[0], None))
         attempt, symptoms = first[0], [bool(repeat.symptom) for repeat in first]
@@ -113,6 +117,32 @@ class Investigation:
         is_leak = len(candidate) > 1 or live.can_restart
         explanation = self._leaked_state(live, attempt, candidate) if is_leak else None
         return self._unsteady(live, Finding(candidate, attempt, explanation))
+
+    def _of_one_fault(self, live: LiveKernel, shrunk: Attempt) -> list[Attempt] | None:
+        """Another input's transcript, if shrinking made a fault of lengths meet one of special values.
+
+        Then ordinary values fail here and pass when longer, while the shrunk ones fail when longer too.
+        """
+        probe = self._probe(live, shrunk)
+        longer = probe.at_least(2 * shrunk.call.length + 3)
+        if shrunk.symptom in COSTLY or longer == probe.shape or shrunk.call.length > _LONGEST_SPECIAL:
+            return None
+
+        def is_special(call: Call) -> bool:
+            stretched = Carrier(None, self._probe(live, replace(shrunk, call=call))).at(longer)
+            return stretched is not call and probe.fails(stretched)
+
+        def still_fails(calls: Calls) -> bool:
+            attempt = probe.attempt(calls[0])
+            return attempt is not None and attempt.symptom == shrunk.symptom and not is_special(calls[0])
+
+        plain = (probe.draw("plain"),)
+        if not (probe.fails(plain[0]) and is_special(shrunk.call) and passed(probe.tried("plain", longer))):
+            return None
+        if not still_fails(plain):
+            return None
+        transcript = self._transcript(live, shrink(plain, probe.contract, self.is_allowed, still_fails))
+        return transcript if transcript[0].symptom else None
 
     def _studied(self, live: LiveKernel, repeats: list[Attempt]) -> Finding:
         """A failure that changes when repeated has left state behind, so each trial gets a fresh kernel."""

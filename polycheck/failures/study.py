@@ -15,16 +15,18 @@ from polycheck.failures.diagnosis.reported import cause_in, reported_by_a_rebuil
 from polycheck.failures.finding import Finding
 from polycheck.failures.locating import Trace, trace, tracer_for
 from polycheck.failures.measuring.extent import Extent, measure_extent
+from polycheck.failures.measuring.fresh import longer_failures
 from polycheck.failures.measuring.growth import far_worse, growth_sentence
-from polycheck.failures.measuring.relations import likeness
+from polycheck.failures.measuring.relations import Likeness, likeness
 from polycheck.failures.measuring.values import largest
 from polycheck.failures.probe import Probe, passed, spread
 from polycheck.impls.kernel import Kernel
 from polycheck.impls.runner import Limits
-from polycheck.properties.live import COSTLY
+from polycheck.properties.live import COSTLY, Attempt
 
 CUT_SHORT = "polycheck could not measure this failure"
 _TROUBLE = (ArithmeticError, LookupError, TypeError, ValueError, PolycheckError)
+_FRESH = 4  # Of each sort.
 _TRACED = 3  # Failing inputs. Each report costs a run of the symbolizer.
 # These say when a kernel fails and not why, so a sanitizer's finding is the better cause.
 _CIRCUMSTANTIAL = (None, "edge-length", "zero-handling", "wrong-fast-path", "size-limit")
@@ -48,12 +50,9 @@ def study(probe: Probe, kernel: Kernel, limits: Limits, known: Sequence[Finding]
 def _studied(probe: Probe, kernel: Kernel, limits: Limits, known: Sequence[Finding]) -> Finding:
     with np.errstate(all="ignore"), contextlib.closing(probe):
         extent = measure_extent(probe, kernel.contracts_for(probe.call.op), kernel.has_inverse)
-        # Copies of one input, cut or repeated, would share relations that mean nothing.
-        is_varied = extent.values.family is not None
-        failures = [a for a in extent.failures if is_varied or a in extent.values.trials]
-        like = likeness(probe, failures, extent.values.fresh)
+        explanation, like = diagnose(extent), _likeness_within(extent)
         observations = (*extent.sentences(), *like.sentences)
-        finding = Finding((probe.call,), probe.failure, diagnose(extent), extent, like, observations)
+        finding = Finding((probe.call,), probe.failure, explanation, extent, like, observations)
         if worst := far_worse(probe):
             finding = replace(
                 finding, observations=(*observations, growth_sentence(worst)), has_far_worse=True
@@ -69,6 +68,21 @@ def _studied(probe: Probe, kernel: Kernel, limits: Limits, known: Sequence[Findi
                 tracer, list(dict.fromkeys([finding.calls, *failing])), _controls(extent)
             )
             return _with_trace(finding, extent, found) if found else finding
+
+
+def _likeness_within(extent: Extent) -> Likeness:
+    probe, values = extent.probe, extent.values
+    # Copies of one input, cut or repeated, would share relations that mean nothing.
+    failures = [a for a in extent.failures if values.family or a in values.trials]
+    longer = longer_failures(probe, values.trials) if values.matters else []
+    # The most varied come first, since few distinct values fit the most relations by chance.
+    longer = sorted((a for a in longer if extent.holds(a.call)), key=_variety, reverse=True)
+    shaken = [attempt for attempt in values.fresh if attempt in failures]
+    return likeness(probe, failures, [*spread(shaken, _FRESH), *longer[:_FRESH]])
+
+
+def _variety(attempt: Attempt) -> int:
+    return sum(len(set(vector.tolist())) for vector in attempt.call.vectors)
 
 
 def study_unsteady(probe: Probe, finding: Finding, kernel: Kernel, limits: Limits) -> Finding:

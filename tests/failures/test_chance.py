@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import polycheck
 from polycheck.oracles.series import series_sqrt
 from tests.failures.test_observations import DFT, PRODUCT, past, seen
 from tests.faults import parts
@@ -61,3 +62,35 @@ def test_a_small_value_is_not_called_right_beside_a_large_one():
 
     said = seen(evaluate, op="evaluate", dtype="float64", max_len=8)
     assert " right" not in said
+
+
+def test_what_holds_only_of_tiny_or_sparse_inputs_is_not_said():
+    def product(a, b):
+        """A first term of 0 is taken for 1."""
+        return parts.product(a, [b[0] or int(any(b)), *b[1:]])
+
+    said = seen(product, **PRODUCT)
+    assert "b starts with 0" in said
+    assert "only" not in said.splitlines()[-1]
+
+
+def test_a_length_is_not_called_right_because_its_one_input_lacked_what_fails():
+    said = seen(lambda a, b: (np.convolve(a, b) + 0.5).astype(int), range=(-1000, 1000), max_len=16)
+    assert "the right answer holds a negative value" in said
+    assert "right at" not in said
+
+
+def test_shrinking_does_not_leave_a_fault_of_lengths_for_one_of_values():
+    def product(a, b):
+        c = parts.product(a, b)
+        return [1, *c[1:]] if len(c) == 1 or not any(a) else c
+
+    failures = polycheck.check(product, effort="quick", **PRODUCT).failures
+    (short,) = (failure for failure in failures if failure.cause == "edge-length")
+    assert any(polycheck.load_witness(short.witness).args[0])
+    assert len(failures) == 2
+
+
+def test_outputs_that_are_short_by_various_counts():
+    said = seen(lambda a, b: parts.product(a, b)[: max(len(a), len(b)) + 1], **PRODUCT)
+    assert "it has too few values" in said

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from polycheck.base.notation import format_number
 from polycheck.contract import Call, Contract
-from polycheck.failures.measuring.lengths import LengthSurvey, survey_lengths
+from polycheck.failures.measuring.lengths import Carrier, LengthSurvey, survey_lengths
 from polycheck.failures.measuring.values import MAGNITUDE, ValueSurvey, survey_values
 from polycheck.failures.probe import Probe, failed, passed, spread
 from polycheck.properties.conventions import infer_convention
@@ -87,7 +87,7 @@ class Extent:
             first = min(unlike, key=lambda attempt: attempt.call.volume)
             yield (
                 f"{len(unlike)} other input{'s' * (len(unlike) > 1)} failed with another symptom; "
-                f"on the shortest, {first.complaint}"
+                f"on the shortest, of length {format_number(first.call.length)}, {first.complaint}"
             )
         if self._is_by_manner:
             plainly = (
@@ -124,7 +124,7 @@ def measure_extent(probe: Probe, contracts: Sequence[Contract], has_inverse: boo
     """`contracts` are all of the kernel's for this operation, as they were declared."""
     is_varied = probe.call.manner or probe.is_resized
     values = survey_values(probe)
-    lengths = survey_lengths(probe, values.family)
+    lengths = survey_lengths(Carrier(values.family, probe, values.needs))
     with probe.budget(_TRIES):
         others = (
             _like_inputs(probe, lengths, not probe.call.inverse)

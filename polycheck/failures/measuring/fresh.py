@@ -8,10 +8,14 @@ from numpy.random import Generator
 
 from polycheck.base.vectors import Vector, as_vector, is_float
 from polycheck.contract import Call
-from polycheck.failures.probe import Probe
+from polycheck.failures.probe import Probe, spread
+from polycheck.properties.live import Attempt
 
 _SHARE_BITS = (2, 5)  # A value moves by up to a quarter of itself, or else a thirty-second.
 _LEAST_STEP = 3  # Shrunk integers are too small to move by a share.
+_FAMILIES = 8
+_LONG_ENOUGH = 64
+_TRIES = 16
 
 
 def shaken(probe: Probe, calls: Sequence[Call]) -> Iterator[Call]:
@@ -28,6 +32,17 @@ def shaken(probe: Probe, calls: Sequence[Call]) -> Iterator[Call]:
                 elif name not in ("xs", "points"):
                     args[place] = _shaken(probe, args[place], bits, rng)
             yield replace(call, args=tuple(args))
+
+
+def longer_failures(probe: Probe, trials: Sequence[Attempt]) -> list[Attempt]:
+    """The families that failed in `trials`, at lengths with room for more than a tiny input's few values."""
+    if probe.call.length > _LONG_ENOUGH:
+        return []
+    names = dict.fromkeys(filter(None, (probe.family_of(trial.call) for trial in trials if trial.symptom)))
+    shape = probe.at_least(2 * probe.call.length + 7)
+    with probe.budget(_TRIES):
+        attempts = [probe.tried(name, shape) for name in spread(list(names), _FAMILIES)]
+    return [attempt for attempt in attempts if attempt and attempt.symptom == probe.failure.symptom]
 
 
 def _shaken(probe: Probe, vector: Vector, bits: int, rng: Generator) -> Vector:

@@ -20,6 +20,8 @@ _TRIES = 300
 _SHORT = 256  # To about this many values in all, the oracles need no compiled code.
 _PERIODS = (2, 3, 4, 5, 6, 7, 8, 11, 13, 16, 32, 64)
 _FEW = 4
+_REDRAWS = 4
+_STRIDE = 11  # Between variants, clear of those that other trials draw.
 _FORMS: dict[str, Callable[[int], bool]] = {
     "a power of two": lambda q: q.bit_count() == 1,
     "not a power of two": lambda q: q.bit_count() != 1,
@@ -38,11 +40,13 @@ class Carrier:
 
     family: str | None  # None for the failing input itself, cut or repeated.
     probe: Probe
+    needs: Callable[[Call], bool] | None = None  # What failing values have, and a draw may lack by chance.
 
     def at(self, shape: Lengths, variant: int = 0) -> Call:
         probe = self.probe
         if self.family:
-            return probe.draw(self.family, shape, variant)
+            drawn = (probe.draw(self.family, shape, variant + step * _STRIDE) for step in range(_REDRAWS))
+            return next(filter(self.needs, drawn), None) or probe.draw(self.family, shape, variant)
         call, (n, *_, m) = probe.call, probe.snap(shape)
         if (n, m) == probe.shape or call.shapes or call.size or call.signature.kind == "integer":
             return call
@@ -103,6 +107,12 @@ class LengthSurvey:
         unit = "bit lengths" if probe.call.signature.kind == "integer" else "lengths"
         noun = "shapes" if probe.call.shapes else f"pairs of {unit}" if is_pair else unit
         inputs = {"plain": "", None: "with this input cut or repeated, "}.get(family, f"on {family} inputs, ")
+        if (
+            probe.is_resized
+            and not probe.call.shapes
+            and (gap := len(probe.call.args[0]) - probe.call.size[0])
+        ):
+            inputs += f"with the input {abs(gap)} {'longer' if gap > 0 else 'shorter'} than n, "
         if not (self.passing or self.unlike):
             return f"{inputs}{verb} at all {len(self.trials)} {noun} tried ({span})"
         counted = f"{inputs}{verb} at {len(self.failing)} of {len(tried)} {noun} tried ({span})"
@@ -124,8 +134,8 @@ class LengthSurvey:
         return ", ".join(names + ["..."] * (len(calls) > len(names)))
 
 
-def survey_lengths(probe: Probe, family: str | None) -> LengthSurvey:
-    carrier = Carrier(family, probe)
+def survey_lengths(carrier: Carrier) -> LengthSurvey:
+    probe = carrier.probe
     trials = {_key(probe.call): probe.ledger.get(carrier.at(probe.shape), probe.failure)}
     seen: set[Lengths] = {probe.shape}
     with probe.budget(_TRIES):

@@ -22,7 +22,8 @@ from polycheck.properties.judging.unordered import projections
 from polycheck.properties.live import Attempt
 
 _EXAMINED = 8
-_FRESH = 4
+_SHORT = 2**8  # Short outputs cost so little that more are examined.
+_MORE_IF_SHORT = 24
 _LARGEST_EXAMINED = 2**14
 _INEXACT = 1e-3  # A relative error below this looks like lost accuracy.
 _NEAR_A_SHIFT = 0.1
@@ -43,11 +44,13 @@ def likeness(probe: Probe, failures: Sequence[Attempt], fresh: Sequence[Attempt]
     limit = max(_LARGEST_EXAMINED, probe.call.volume)
     others = sorted((a for a in failures if a is not probe.failure and a.call.volume <= limit), key=_volume)
     chosen = [probe.failure, *spread([a for a in others if a not in fresh], _EXAMINED - 1)]
-    chosen += spread([a for a in others if a in fresh], _FRESH)
+    short = [a for a in others if a.call.volume <= _SHORT and a not in chosen and a not in fresh]
+    chosen += spread(short, _MORE_IF_SHORT)
+    chosen += [a for a in fresh if a is not probe.failure and a.call.volume <= limit]
     samples, sentences = [sample for sample in probe.readable(chosen) if _has_an_order(sample)], []
     if probe.failure.symptom != "wrong":
         return Likeness()
-    if (shortfall := _shared(_shortfall, chosen)) is not None:
+    if shortfall := _shared(_shortfall, chosen) or _shared(_wrong_count, chosen):
         sentences.append(f"{_scope(len(chosen))}, {shortfall}")
     if not samples or samples[0].attempt is not probe.failure:
         return Likeness(tuple(sentences), shortfall)
@@ -156,6 +159,11 @@ def _shortfall(attempt: Attempt) -> str | None:
     if not missing or attempt.contract.domain == "fixed":
         return None
     return f"it has {abs(missing)} value{'s' * (abs(missing) > 1)} too {'few' if missing > 0 else 'many'}"
+
+
+def _wrong_count(attempt: Attempt) -> str | None:
+    shortfall = _shortfall(attempt)
+    return shortfall and f"it has too {shortfall.split()[-1]} values"
 
 
 def _rearranged(text: str, order: Callable[[Vector], Vector]) -> _Relation:

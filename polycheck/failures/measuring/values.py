@@ -41,6 +41,12 @@ class ValueSurvey:
     unlike: Sequence[Attempt] = ()  # Trials that are left out, as they failed with another symptom.
     fresh: Sequence[Attempt] = ()  # Trials that were made to test what the others suggested.
 
+    @property
+    def needs(self) -> Callable[[Call], bool] | None:
+        """A feature that decides failure at any length. No magnitude does, as sums grow with the length."""
+        is_sharp = self.rule and self.rule.strength == "exact" and not self.rule.topics & {MAGNITUDE, "query"}
+        return self.rule.holds if self.rule and is_sharp else None
+
     def holds(self, call: Call) -> bool:
         conditions = self.rule.conditions if self.rule else ()
         if self.matters and call.signature.query and query_of(call) == 0 != query_of(self.probe.call):
