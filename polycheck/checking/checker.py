@@ -271,6 +271,9 @@ class Checker:
             f"length {attempt.call.length} took over {timeout:g} s, as shorter ones foretold, so it is slow "
             "and not hung; raise --timeout or lower --max-len"
         )
+        if steep := self.timings.steepness():
+            growth = "its time grew {:.0f}-fold where the definition's steps grow {:.0f}-fold".format(*steep)
+            self.advice[f"{growth}; look for a loop that runs too far"] = None
         return True
 
     def _investigate(self, attempt: Attempt, history: Sequence[Call], shrinks: bool) -> Finding | None:

@@ -10,6 +10,7 @@ from polycheck.properties.operations import OPERATIONS
 
 _COMPARED = 8
 _SHORTEST_PATIENCE = 0.3
+_STEEP = 16
 _TELLING_VOLUME = 256
 _OUR_SECONDS_A_CALL, _OUR_SECONDS_A_VALUE = 3e-4, 1e-7
 
@@ -46,6 +47,16 @@ class Timings:
         overhead = min(seconds for _, seconds in timings)
         nearest = sorted(timings, key=lambda timing: abs(math.log(timing[0] / work)))[:_COMPARED]
         return statistics.median((seconds - overhead) * max(1, work / size) for size, seconds in nearest)
+
+    def steepness(self) -> tuple[float, float] | None:
+        """How the time and the definition's steps grew to the largest call, if the time grew far more."""
+        timings = self._timings[1:]
+        work, seconds = max(timings, default=(0.0, 0.0))
+        smaller = sorted(timing for timing in timings if timing[0] <= work / 4)[-_COMPARED:]
+        if not smaller:
+            return None
+        growth, steps = seconds / max(max(taken for _, taken in smaller), 1e-6), work / smaller[0][0]
+        return (growth, steps) if growth > _STEEP * steps else None
 
     def patience(self, timeout: float) -> float:
         """A shorter timeout for shrinking a hang. The result is confirmed with the full one."""

@@ -137,6 +137,7 @@ HINTS = [
     (lambda x: at(x, powers(len(x), 11 ** (1 + 2 * (len(x) == 8)))), N, "--root any"),
     (only_when(is_smooth, np.fft.fft), {"op": "dft", "lengths": "any", "max_len": 128}, "--lengths smooth:5"),
     (lambda x: np.fft.fft(x) if len(x) > 2 else 1 / 0, {"op": "dft", "lengths": "any"}, "--min-len 3"),
+    (only_when(lambda n: n.bit_length() % 2, np.fft.fft), {"op": "dft", "max_len": 64}, "--lengths pow4"),
     (only_when(lambda n: n >= 8, np.fft.fft), {"op": "dft"}, "--min-len 8"),
     (only_when(lambda n, m: n & (n - 1) == m & (m - 1) == 0, product), {}, "--lengths pow2"),
     (only_when(lambda n, m: n == m, product), {}, "--lengths equal"),
@@ -193,6 +194,7 @@ CONCESSIONS = [
      {"range": (1, Q), "output_range": (1, Q)}),
     (sums_before_halving, Q15, {"range": (-16383, 16383)}),
     (scaled_q15, Q15 | {"inverse": shifts_when_loud}, {"inverse_range": (-4095, 4095)}),
+    (lambda x: np.fft.fft(np.real(x)), {"max_len": 8}, {"op": "rdft"}),
     (newton, FLOAT_NODES | {"max_len": 12}, {"tolerance": 1e-12}),
 ]  # fmt: skip
 
@@ -247,6 +249,11 @@ def test_negative_values_are_ruled_out_only_if_they_were_assumed_and_the_cause_s
     report = check(lambda a, b: (np.convolve(a, b) + 0.5).astype(int), stated | {"max_len": 8})
     assert "Cause:  negative truncation" in str(report)
     assert ("Hint:   with `--range 0:1000` it passes" in str(report)) == (not stated)
+
+
+def test_a_stated_length_that_no_tolerance_reaches_is_said_so_and_not_hinted_away():
+    hint = hint_of(check(newton, FLOAT_NODES | {"max_len": 100}))
+    assert re.match(r"with `--tolerance \S+` it passes the quick checks to length \d+, though not to", hint)
 
 
 def xor_product(a, b):

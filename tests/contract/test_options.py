@@ -80,6 +80,9 @@ def test_a_huge_number_is_refused_in_words(name, huge):
         ([160, 96], "96,160", [96, 160]),
         ("even,multiple:3,equal", "multiple:6,equal", [6, 12, 18]),
         ("smooth:7,pow2", "pow2", [1, 2, 4]),
+        ("pow2,pow4", "pow4", [1, 4, 16]),
+        ("pow3", "pow3", [1, 3, 9]),
+        ("pow6,even", "pow6,even", [6, 36]),
     ],
 )
 def test_rules_for_lengths_combine(typed, kept, first):

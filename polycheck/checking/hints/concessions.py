@@ -115,7 +115,18 @@ def _less_stable(it: Complaint) -> Iterator[Flags]:
         yield {"max_len": 1 << (it.call.length - 1).bit_length() - 1}
 
 
+def _real_input(it: Complaint) -> Iterator[Flags]:
+    """It gives every bin, and takes for granted that the imaginary parts are 0."""
+    if it.contract.op != "dft" or it.call.inverse or it.earlier:
+        return
+    plain = sample(it.contract, ORDINARY[0])
+    real = replace(plain, args=(plain.args[0].real.astype(plain.args[0].dtype),))
+    if it.prober.passes(real, it.contract) and not it.prober.passes(plain, it.contract):
+        yield {"op": "rdft"}
+
+
 CONCESSIONS = (
+    Concession(_real_input, "its callers pass only real input"),
     Concession(_from_one, "its callers write 0 as the modulus", is_telling=True),
     Concession(_seldom_reduced, "its callers expect unreduced outputs"),
     Concession(_headroom, "its callers leave that much headroom"),

@@ -77,7 +77,7 @@ class _Search(Behaviour):
         longest = self._task.kernel.contracts_for(self._contract.op)[0].max_len
         fitted = replace(self._contract, max_len=longest) if self._contract.mod is None else self._contract
         complaint = Complaint(self._prober, fitted, self.failing, self.earlier, self._fitted_with)
-        given = self._stated.keys() - self.earlier.keys()
+        given = self._stated.keys() - self.earlier.keys() - {"max_len"}
         given |= {"inverse_range"} if "range" in given else set()  # A stated range holds for the inverse too.
         offers = (
             (flags, concession.proviso)
@@ -222,7 +222,10 @@ class _Search(Behaviour):
         limit = f"{format_number(tried)} bits" if is_big else f"length {format_number(tried)}"
         ending = f", tried to {limit}" * (tried < contract.max_len)
         is_done = not ending and self._task.settings.effort == "quick"
-        sentence = f"with `{as_flags(flags)}` it passes the quick checks{ending}"
+        shown = dict(flags)
+        if "max_len" in self._typed and "tolerance" in flags and "max_len" in flags:
+            ending = f" to length {format_number(shown.pop('max_len'))}, though not to your --max-len"
+        sentence = f"with `{as_flags(shown)}` it passes the quick checks{ending}"
         return Hint(sentence, flags, None if is_done else kernel)
 
     def _affordable(self, contract: Contract) -> Contract:

@@ -79,6 +79,8 @@ def _rules(contract: Contract) -> Iterator[LengthRules]:
     ):
         if multiple % stated.multiple == 0 and (smooth or 100) <= (stated.smooth or 100):
             yield replace(stated, multiple=multiple, smooth=smooth, equal=is_equal)
+    if contract.signature.is_transform and not stated.bases:  # One radix, with no stage of another.
+        yield from (replace(stated, smooth=2, bases=(base,)) for base in (4, 8))
 
 
 def _obeys(attempt: Attempt, rules: LengthRules) -> bool:

@@ -24,6 +24,7 @@ from polycheck.impls.selection import as_flags, held_to
 
 INFERRED = "inferred "  # How its note begins.
 _USUAL_LENGTH = 8
+_SMALL_PRIMES = (12289, 257)
 _PATIENCE = 1.0  # Seconds.
 _OTHER_LENGTHS = (16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 4, 2)
 _NAMES = {
@@ -64,7 +65,10 @@ def with_inferred(kernel: Kernel, options: Mapping[str, Any], limits: Limits | N
         return held_to(kernel, options)
     kernel = kernel.as_it_is_now()  # The calls below may leave state in a closure.
     with Prober(kernel.under(()), limits or Limits()) as prober:
-        found = recognised(prober, stated).options
+        guess = recognised(prober, stated)
+    if prober.costly and not guess.is_right and kernel.needs_modulus and "mod" not in stated:
+        _ask_for_a_modulus(kernel, stated, prober.limits)
+    found = guess.options
     if "max_len" in found and parse_integer(stated.get("max_len", found["max_len"])) != found["max_len"]:
         del found["min_len"]
     found = {name: value for name, value in found.items() if name not in stated}
@@ -76,6 +80,18 @@ def with_inferred(kernel: Kernel, options: Mapping[str, Any], limits: Limits | N
     return held.but(notes=(*held.notes, INFERRED + as_flags(shown))) if shown else held
 
 
+def _ask_for_a_modulus(kernel: Kernel, stated: Mapping[str, Any], limits: Limits) -> None:
+    """A search for a root by trial takes as long as the modulus is large, and nobody asked for large ones."""
+    for mod in _SMALL_PRIMES:
+        with Prober(kernel.under(()), limits) as prober:
+            guess = recognised(prober, {**stated, "mod": mod})
+        if guess.is_right:
+            raise PolycheckError(
+                f"{kernel.name} ran out of time or memory on a short input modulo {DEFAULT_MOD}, and is "
+                f"right on one modulo {mod}; pass --mod with the moduli that it is meant for"
+            )
+
+
 def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = False) -> Guess:
     """The likeliest reading of a kernel that is right under none, so that its faults are then found.
 
@@ -83,6 +99,7 @@ def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = Fal
     """
     kernel, guesses = prober.kernel, list[Guess]()
     ops = _candidates(kernel, stated)
+    callable_as = set()
     for op in ops:
         # One that takes complex values and gives every bin is no real transform, even if it drops a part.
         is_complex = any(guess.options["op"] == "dft" and guess.is_telling for guess in guesses)
@@ -91,6 +108,7 @@ def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = Fal
         with suppress(PolycheckError):  # The check says why, if this operation is the likeliest.
             guess = _at_zero(prober, {**stated, "op": op})
             guess = guess or _guess(prober, {**stated, "op": op}, is_only="op" in stated)
+            callable_as.add(op)
             if guess and op == "dft" and guess.options.get("max_len") == 2 and "rdft" in ops:
                 guesses.append(replace(guess, is_telling=False))  # At this length the two are the same.
                 continue
@@ -104,7 +122,7 @@ def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = Fal
     named = [op for op in _NAMES if _is_named(kernel, op) and _could_be(kernel, {**stated, "op": op})]
     if named and not for_a_hint and isinstance(kernel, PythonKernel) and not guesses:
         _require_a_call(prober, {**stated, "op": next((op for op in named if op in ops), named[0])})
-    if named and isinstance(kernel, PythonKernel) and not {*named} & {*ops}:
+    if named and isinstance(kernel, PythonKernel) and not {*named} & callable_as:
         return Guess({"op": named[0]})  # It cannot be called as what its name says, and is told so.
     if guesses:
         return max(guesses, key=lambda guess: (guess.options["op"] in named, "mod" in guess.options))
@@ -365,9 +383,16 @@ def _is_only_length(
         return False
     if is_right:
         return could_be_longer or length > 2
-    # Right nowhere: the length is fixed only if it does not even answer a longer call.
+    # Right nowhere: the length is fixed only if it refuses a longer call, or ignores what is added.
     longer = _contract(prober.kernel, {**unbounded, "min_len": 2 * length, "max_len": 2 * length})
-    return longer is None or not _has_form(prober.answer(call := sample(longer, 2 * length), longer), call)
+    if longer is None:
+        return True
+    twice = sample(longer, 2 * length)
+    twice = replace(twice, args=(np.concatenate([call.args[0], twice.args[0][length:]]),))
+    again = prober.answer(twice, longer)
+    return not _has_form(again, twice) or bool(
+        np.any(answer) and np.array_equal(again[: len(answer)], answer)
+    )
 
 
 def _leaves_scaling_to_its_caller(prober: Prober, options: Mapping[str, Any], length: int) -> bool:

@@ -104,6 +104,23 @@ def test_a_length_is_fixed_only_if_no_longer_one_is_answered():
     assert inferred(lambda x: np.fft.fft(x, max(16, len(x))), op="dft") == {}
 
 
+def test_a_length_is_fixed_if_what_lies_past_it_is_ignored():
+    def unreduced(x):
+        return [y - Q for y in transform([x[i] for i in range(16)])] + list(x[16:])
+
+    assert inferred(unreduced, op="ntt", mod=Q) == {"min_len": 16, "max_len": 16}
+
+
+def test_a_kernel_that_stalls_on_a_large_modulus_is_asked_for_its_own(polycheck_cli, folder):
+    (folder / "k.py").write_text(
+        "import numpy\ndef mul(a, b, mod):\n while mod > 2**20: pass\n return numpy.convolve(a, b) % mod"
+    )
+    line = "check k.py:mul --max-len 4 --effort quick --jobs 1 --timeout 0.3"
+    ran = polycheck_cli(line)
+    assert (ran.code, "is right on one modulo 12289; pass --mod" in ran.err) == (2, True)
+    assert polycheck_cli(f"{line} --mod 12289").code == 0
+
+
 def test_a_negacyclic_transform_is_spared_the_primes_that_lack_its_root():
     def ntt(x, psi, mod):
         return at(x, [pow(psi, 2 * k + 1, mod) for k in range(len(x))], mod)
@@ -155,14 +172,20 @@ def test_an_overflow_is_no_modulus(function):
 def test_a_kernel_that_is_wrong_on_the_probes_fails_its_likeliest_contract(function, title):
     report = polycheck.check(function, effort="quick", max_len=16)
     assert f"  {title}  matches-oracle" in str(report)
-    assert report.failures[0].hint is None
+    failure = report.failures[0]
+    assert failure.hint is None or (failure.cause, "fault unless" in failure.hint) == (
+        "dropped-imaginary",
+        True,
+    )
 
 
 def test_a_function_that_cannot_be_called_as_its_name_says_is_told_so():
     def ntt(a, table, stride, mod):
         return at(a, table[::stride], mod)
 
-    with pytest.raises(PolycheckError, match="needs a value for table, as ntt calls"):
+    with pytest.raises(
+        PolycheckError, match=r"needs a value for stride, as ntt calls.*'ntt\(x, \.\.\., \.\.\., mod\)"
+    ):
         polycheck.check(ntt, max_len=8)
 
 

@@ -32,7 +32,7 @@ _NEVER_AN_OPERAND = re.compile(
 _PARTS = (("real", "imag"), ("real", "imaginary"), ("re", "im"), ("r", "i"))
 _SIZES = ("n", "N", "s", "shape", "size", "length", "nfft", "n_fft")
 _MODES = ("full", "same", "valid")
-ROLES_AS_CODE = {
+_ROLES_AS_CODE = {
     "re": "[z.real for z in x]",
     "im": "[z.imag for z in x]",
     "pairs": "list(zip(xs, ys))",
@@ -45,7 +45,7 @@ CODE_NAMES = frozenset({"n", "m", "mod", "out"}.union(*(s.parameters for s in SI
 
 @dataclass(frozen=True)
 class Binding:
-    """Each role is a name that `--call` could use, one of `ROLES_AS_CODE`, or `=name`."""
+    """Each role is a name that `--call` could use, one of `_ROLES_AS_CODE`, or `=name`."""
 
     positional: tuple[str, ...]
     keywords: Mapping[str, str]
@@ -248,8 +248,9 @@ def _extra_roles(
         roles |= {name: "mod" for name in scalars if may_be_modulus and name.lower() in _MODULUS_IF_SPARE}
     if signature.is_transform:
         roles |= {name: "log" for name in scalars if _LOGARITHM.fullmatch(name.lower())}
-        kinds = {name: roots.kinds_of(name) for name in scalars}
+        kinds = {name: roots.kinds_of(name) for name in names}
         fitting = [name for name in scalars if kinds[name] and (has_modulus or kinds[name][0] == roots.OF_N)]
+        fitting += [name for name in names[operands:] if kinds[name] == roots.TABLES and not fitting]
         roles |= dict.fromkeys(fitting[-1:], "root")
     elif has_modulus:
         spare = [name for name in names[operands:] if roots.GENERATOR in roots.kinds_of(name)]
@@ -302,9 +303,18 @@ def _call_to_start_from(interface: Interface, roles: Mapping[str, str]) -> str:
     for parameter in interface.parameters:
         role, name = roles.get(parameter.name, "="), parameter.name.lower()
         if role[0] != "=":
-            words[parameter] = ROLES_AS_CODE.get(role, role)
+            words[parameter] = as_code(role, name)
         elif parameter.required:
             is_root = roots.kinds_of(name) and "mod" in roles.values()
-            words[parameter] = ROLES_AS_CODE["root"] if is_root else "n" if _DEGREE.fullmatch(name) else "..."
-    start = interface.spelled(words)
-    return f"name the bare file and start from --call {shlex.quote(start)}"
+            words[parameter] = as_code("root", name) if is_root else "n" if _DEGREE.fullmatch(name) else "..."
+    return start_from(interface, words)
+
+
+def as_code(role: str, name: str) -> str:
+    """What `--call` would pass for a parameter, with dots where only the user knows."""
+    is_unknown = role[0] == "=" or (role == "root" and roots.kinds_of(name) == roots.TABLES)
+    return "..." if is_unknown else _ROLES_AS_CODE.get(role, role)
+
+
+def start_from(interface: Interface, words: Mapping[Parameter, str]) -> str:
+    return f"name the bare file and start from --call {shlex.quote(interface.spelled(words))}"

@@ -4,7 +4,7 @@ import functools
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from numbers import Number
 from pathlib import Path
@@ -22,7 +22,8 @@ from polycheck.impls.external.python.binding import Binding, Calling, bind
 from polycheck.impls.external.python.expressions import Setup
 from polycheck.impls.external.python.invocation import Invocation
 from polycheck.impls.external.python.operands import Form, copied, differs, interleaves
-from polycheck.impls.external.python.suggestions import refuses_the_type, wants_objects
+from polycheck.impls.external.python.root_trials import Transform, fitting_kind, undoes
+from polycheck.impls.external.python.suggestions import refuses_the_type, wants_a_table, wants_objects
 from polycheck.impls.external.sources import is_installed
 from polycheck.impls.runner import Mishap, Outcome, Runner
 
@@ -34,6 +35,7 @@ _MISCALLED = re.compile(
 _OF_PYTHON_2 = ("xrange", "long", "unicode", "basestring")
 _THREADS, _ROUNDS = 4, 3
 _ROOTED = 8  # A length that tells the kinds of root apart.
+_TABLE_LENGTHS = (16, 64, 256)  # A function may take only one.
 PYTHON_2 = "it is written for Python 2"
 ARRAYS_NOTE = "called with NumPy arrays"
 HIGHEST_FIRST = "a polynomial object is read highest first"
@@ -135,24 +137,48 @@ class DirectRunner(NotingRunner):
         if (name := self._binding(call).root) is None:
             return ""
         kinds = roots.kinds_of(name) if call.signature.is_transform else (roots.GENERATOR,)
-        known = [kind for kind in (roots.OF_N, roots.OF_2N, roots.GENERATOR) if kind in self.habits]
-        if not known and len(kinds) > 1 and call.mod:
-            n = call.length if call.length >= _ROOTED or (call.mod - 1) % (2 * _ROOTED) else _ROOTED
-
-            def transform(kind: str, x: list[int]) -> Any:
-                probe = replace(call, args=(as_vector(x),), inverse=False, manner=None, size=())
-                return self._attempt(probe, replace(form, root=kind))[0].value
-
-            fitting = (
-                k for k in kinds if roots.gives_every_root(functools.partial(transform, k), n, call.mod)
-            )
-            known = [next(fitting, kinds[0])]
-            if n < _ROOTED:  # So short a transform tells nothing.
-                return known[0]
-            self.habits |= {known[0]}
-        kind = (known or kinds)[0]
-        self._note(f"called with {name} = {'the inverse of ' * roots.is_inverted(name)}a {kind}")
+        if kinds == roots.TABLES:
+            kind = self._table_for(call, form)
+        else:
+            known = [kind for kind in (roots.OF_N, roots.OF_2N, roots.GENERATOR) if kind in self.habits]
+            if not known and len(kinds) > 1 and call.mod:
+                n = call.length if call.length >= _ROOTED or (call.mod - 1) % (2 * _ROOTED) else _ROOTED
+                known = [fitting_kind(kinds, self._handed(call, form), n, call.mod) or kinds[0]]
+                if n < _ROOTED:  # So short a transform tells nothing.
+                    return roots.as_named(known[0], name)
+                self.habits |= {known[0]}
+            kind = roots.as_named((known or kinds)[0], name)
+        self._note(f"called with {name} = {roots.in_words(kind)}")
         return kind
+
+    def _table_for(self, call: Call, form: Form) -> str:
+        """Decided once for each direction. A table has too many possible forms to blame the function."""
+        tag = "inverse: " if call.inverse else "forward: "
+        if known := [habit.removeprefix(tag) for habit in self.habits if habit.startswith(tag)]:
+            return known[0]
+        given, mod = self._handed(call, form), call.mod
+        lengths = [n for n in _TABLE_LENGTHS if mod is None or (mod - 1) % n == 0]
+        if call.inverse:
+            forward = given(self._root_for(replace(call, inverse=False), form))
+            back = self._handed(call, form, inverse=True)
+            either = [way + kind for kind in roots.TABLES for way in (roots.INVERSE, "")]
+            found = (kind for n in lengths for kind in either if undoes(back(kind), forward, n, mod))
+        else:
+            found = (kind for n in lengths if (kind := fitting_kind(roots.TABLES, given, n, mod)))
+        if (kind := next(found, None)) is None:
+            raise PolycheckError(wants_a_table(self._functions.calling, self._binding(call), call))
+        self.habits |= {tag + kind}
+        return kind
+
+    def _handed(self, call: Call, form: Form, inverse: bool = False) -> Callable[[str], Transform]:
+        """The function on operands of our own, given a root of some kind."""
+
+        def transform(kind: str, x: Sequence[Any]) -> Any:
+            operand = as_vector(list(x)) if call.mod else np.array(x, call.args[0].dtype)
+            probe = replace(call, args=(operand,), inverse=inverse, manner=None, size=())
+            return self._attempt(probe, replace(form, root=kind))[0].value
+
+        return lambda kind: functools.partial(transform, kind)
 
     def _require_plain_operands(self, call: Call, of_lists: BaseException, of_arrays: BaseException) -> None:
         """A function that asks plain operands of every kind for what they lack wants objects of its own."""

@@ -36,7 +36,7 @@ class Invocation:
         if "out" in roles:
             self.values["out"] = operands.buffer_for(call, self._operands[0], element)
         if binding.root:
-            self.values["root"] = roots.value_of(form.root, binding.root, call)
+            self.values["root"] = roots.value_of(form.root, call)
         if binding.directions:
             self.values["direction"] = binding.directions[call.inverse]
         self._options = self._optional_arguments()

@@ -1,12 +1,12 @@
-"""What to say of a function that wants objects of its own for operands."""
+"""What to say of a function that wants objects of its own for operands, or a table of its own."""
 
 import re
-import shlex
 from numbers import Number
 
 from polycheck.contract import Call
 from polycheck.impls.external.isolation import tracebacks
-from polycheck.impls.external.python.binding import ROLES_AS_CODE, Binding, Calling
+from polycheck.impls.external.python.binding import Binding, Calling, as_code, start_from
+from polycheck.impls.external.python.parameters import Interface, Parameter
 
 _REFUSAL = re.compile(r"assert\b.*\b(isinstance|type)\(|(.*:\s*)?raise TypeError")
 
@@ -37,14 +37,25 @@ def wants_objects(calling: Calling, binding: Binding, call: Call, error: BaseExc
         return complaint + "; name the bare file and build one in --call" * (not interface.is_code)
     if interface.is_code:
         return complaint
-    roles = dict(zip((p.name for p in interface.parameters), binding.positional, strict=False))
-    words = {}
-    for parameter in interface.parameters:
-        if (role := (roles | dict(binding.keywords)).get(parameter.name)) is None:
-            continue
+
+    def built(parameter: Parameter, word: str) -> str:
         kind = (re.findall(r"\w+", parameter.annotation) or tested or ["TYPE"])[-1]
-        word = "..." if role[0] == "=" else ROLES_AS_CODE.get(role, role)
-        if role in call.signature.vectors:
-            word = f"{kind}({word})" if of_lists else f"[{kind}(v) for v in {word}]"
-        words[parameter] = word
-    return f"{complaint}; name the bare file and start from --call {shlex.quote(interface.spelled(words))}"
+        return f"{kind}({word})" if of_lists else f"[{kind}(v) for v in {word}]"
+
+    words = _words(interface, binding)
+    words |= {it: built(it, word) for it, word in words.items() if word in call.signature.vectors}
+    return f"{complaint}; {start_from(interface, words)}"
+
+
+def wants_a_table(calling: Calling, binding: Binding, call: Call) -> str:
+    interface, outcome = calling.interface(call), "an inverse" if call.inverse else "a transform"
+    return (
+        f"{interface} is {outcome} with none of the usual tables for {binding.root}: either it wants "
+        f"another, or it is wrong; {start_from(interface, _words(interface, binding))}"
+    )
+
+
+def _words(interface: Interface, binding: Binding) -> dict[Parameter, str]:
+    roles = dict(zip((p.name for p in interface.parameters), binding.positional, strict=False))
+    roles |= binding.keywords
+    return {it: as_code(roles[it.name], it.name) for it in interface.parameters if it.name in roles}

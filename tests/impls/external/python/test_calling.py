@@ -39,6 +39,10 @@ def through(xs, ys, k):
 def ntt(x, w, p):
     y = [sum(v * pow(w, j * k, p) for j, v in enumerate(x)) % p for k in range(len(x))]
     return [(v + SLIP * (len(x) == 4)) % p for v in y]
+def by_table(x, power, p):
+    n = len(x)
+    y = [sum(v * power(j * k % n) for j, v in enumerate(x)) + SLIP * (n == 4) for k in range(n)]
+    return [v % p for v in y] if p else y
 
 class F:
     def __init__(self, v): self.value = v
@@ -107,6 +111,17 @@ WAYS = {
         "def f(a, psi, q): return ntt([v * psi**i for i, v in enumerate(a)], psi * psi, q)",
         NTT,
     ),
+    "a table": (
+        "def f(a, w_table, q): return by_table(a, lambda k: w_table[k], q)",
+        NTT,
+    ),
+    "a bit-reversed table": (
+        "def f(a, q, psi_rev: list):\n n = len(a)\n"
+        " psi = lambda k: psi_rev[int(f'{k:0{n.bit_length() - 1}b}'[::-1], 2)]\n"
+        " return by_table([v * psi(i) for i, v in enumerate(a)], lambda k: psi(k) ** 2, q)",
+        NTT,
+    ),
+    "a complex table": ("def f(a, twiddles): return by_table(a, twiddles.__getitem__, None)", DFT),
     "a complex root": ("def f(a, omega): return dft(a, omega.imag > 1e-9)", DFT),
     "built for a ring": (
         "class N:\n def __init__(self, degree, coeff_modulus): self.n, self.q = degree, coeff_modulus\n"
@@ -169,6 +184,19 @@ def test_a_way_of_calling_passes_and_catches_a_fault(way, module_of, no_workers)
     assert "Hint:" not in str(wrong)
 
 
+@pytest.mark.parametrize("power", ["table[k]", "table[-k]"], ids=["the inverse table", "the same table"])
+def test_an_inverse_gets_the_table_that_undoes_the_transform(module_of, no_workers, power):
+    source = (
+        "def f(a, table, q): return by_table(a, table.__getitem__, q)\n"
+        f"def g(a, table, q): return [v * S(a, q) % q for v in by_table(a, lambda k: {power}, q)]\n"
+    )
+    right = module_of(source + "S = lambda a, q: pow(len(a), -1, q)")
+    report = check(right.f, inverse=right.g, **NTT)
+    assert (report.verdict, "of the inverse of a root" in str(report)) == ("pass", power == "table[k]")
+    unscaled = module_of(source + "S = lambda a, q: 1")
+    assert check(unscaled.f, inverse=unscaled.g, **NTT).failures[0].cause == "missing-scale"
+
+
 def test_a_flag_with_a_default_may_leave_the_scaling_to_its_caller(module_of):
     source = "def f(a, inverse=False): return np.fft.ifft(a, norm='forward') if inverse else np.fft.fft(a)"
     report = check(module_of(source).f, op="dft")
@@ -197,6 +225,11 @@ def test_the_decorator_takes_code_and_methods(module_of):
     [
         ("def f(a, b, table): pass", {}, r"f\(a, b, table\) needs.*--call 'f\(a, b, \.\.\.\)'"),
         ("def f(a, root, mod, table): pass", NTT, r"--call 'f\(x, pow\(3, \(mod - 1\) // n"),
+        (
+            "def f(a, zetas, q): return by_table(a, lambda k: zetas[k // 2], q)",
+            NTT,
+            r"none of the usual tables for zetas.*--call 'f\(x, \.\.\., mod\)'",
+        ),
         ("def f(xs: list[F], ys): return xs[0].value", {"op": "interpolate"}, r"\[F\(v\) for v in xs\]"),
         ("def exp(f: F): return f.value\nf = exp", {}, r"--call 'exp\(F\(a\)\)'"),
         ("def f(a, b):\n assert all(isinstance(v, F) for v in a)", {}, r"\[F\(v\) for v in a\]"),
