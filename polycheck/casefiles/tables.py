@@ -135,8 +135,8 @@ def _choose(rows: list[Row], contract: Contract, io: str | None, is_delimited: b
 
 
 def _judge_readings(tokens: Tokens, contract: Contract, stated: Layout | None) -> dict[Layout, Judged]:
-    """With no lengths, judge text is a table."""
-    likely = [layout for layout in likely_layouts(contract.op) if "no-lengths" not in layout]
+    """With no lengths, judge text is a table. Where its lines break does not change its values."""
+    likely = [it for it in likely_layouts(contract.op) if not it.words & {"no-lengths", "one-per-line"}]
     found = {it: read_judge_text(tokens, contract, it) for it in dict.fromkeys([stated or _LENGTHS, *likely])}
     return {layout: judged for layout, judged in found.items() if judged}
 

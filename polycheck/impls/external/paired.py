@@ -5,6 +5,7 @@ import re
 from abc import abstractmethod
 from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from polycheck.contract import Call
@@ -23,6 +24,7 @@ _FRAME = re.compile(
 _NOT_THE_USERS = re.compile(
     r"<polycheck>|<stdin>|/usr/(include|lib)/|/libsanitizer/|compiler-rt|sysdeps|/csu/|/c\+\+/"
 )
+_OF_GLIBC = re.compile(r"(\.\.?/)*(nptl|signal|stdlib|malloc|assert|string|stdio-common|libio|elf)/")
 _FINDING_LINES = 14
 
 
@@ -89,10 +91,16 @@ def sanitizer_finding(printed: str) -> Mishap | None:
         0
     ]
     places = [found[1]] * (found.re is _UNDEFINED) + _FRAME.findall(stack)
-    location = next((os.path.normpath(place) for place in places if not _NOT_THE_USERS.search(place)), None)
+    location = next((os.path.normpath(place) for place in places if _is_the_users(place)), None)
     if found.re is _UNDEFINED:
         what = re.sub(r"0x[0-9a-f]+", "0x...", found[2])
         summary = f"has undefined behaviour at {(location or found[1]).rpartition('/')[2]}: {what[:200]}"
     else:
         summary = f"was stopped by AddressSanitizer: {found[1]}"
     return Mishap("sanitizer", summary, "\n".join(line[:240] for line in lines[:_FINDING_LINES]), location)
+
+
+def _is_the_users(place: str) -> bool:
+    """The C library's debug information has relative paths, under folders that a user may have too."""
+    is_of_glibc = _OF_GLIBC.match(place) and not Path(place.rpartition(":")[0]).exists()
+    return not (is_of_glibc or _NOT_THE_USERS.search(place))

@@ -9,6 +9,7 @@ from polycheck.impls.external.paired import sanitizer_finding
         ("mul(std::vector<int> const&, int) /a (b) c/mul.cpp:26", "/a (b) c/mul.cpp:26"),
         ("FFT<int>::mul(int) const lib/fft.hpp:7:12", "lib/fft.hpp:7"),
         ("ntt my ntt.c:3", "my ntt.c:3"),
+        ("__pthread_kill_implementation nptl/pthread_kill.c:44\n    #2 0x7f in ntt ntt.c:9", "ntt.c:9"),
         ("polycheck_run <polycheck>:3", None),
     ],
 )

@@ -29,6 +29,7 @@ WORDS = {
     "query-last": Word("query", 2, "the query after the operands"),
     "modulus": Word("modulus", 3, "the modulus at the end of the first line"),
     "modulus-first": Word("modulus", 5, "the modulus at the start of the first line"),
+    "one-per-line": Word("breaks", 3, "every number on a line of its own"),
     "answer-length": Word("answer", 0, "the answer's length printed before it"),
     "answer-degree": Word("answer", 0, "the answer's degree printed before it"),
     "answer-terms": Word("answer", 0, "any text, and then the answer as a polynomial in x"),
@@ -129,6 +130,7 @@ class Layout:
             "pairs need two operands": "pairs" in self and not two,
             "there is only one size": "place" in aspects
             and (not two or signature.has_nodes or self.words & {"pairs", "no-lengths"}),
+            "only lines could part its operands": self.words >= {"no-lengths", "one-per-line"},
             "it has no query": "query" in aspects and not signature.query,
             "it has no modulus": self.has_modulus and "modular" not in signature.domains,
             "its answer is one value": framed.intersection(ANSWER_WORDS) and not signature.output_length,
@@ -167,4 +169,5 @@ def _rarity(layout: Layout, signature: Signature) -> int:
     odd_pairs = "pairs" in layout and signature.kind != "interpolation"
     odd_logarithm = "log2" in layout and signature.kind not in ("transform", "product")
     odd_evaluation = signature.kind == "evaluation" and bool(layout.words & {"pairs", "one-length"})
-    return layout.rarity + 3 * odd_pairs + _RAREST * (odd_logarithm or odd_evaluation)
+    odd_lines = layout.words >= {"cases", "one-per-line"}
+    return layout.rarity + 3 * odd_pairs + _RAREST * (odd_logarithm or odd_evaluation or odd_lines)

@@ -54,7 +54,8 @@ def case_text(call: Call, layout: Layout) -> bytes:
     """One case, without the count of cases."""
     call = as_laid_out(call, layout)
     lines = (b" ".join([_field(call, layout, field) for field in line]) for line in layout.lines(call.op))
-    return b"\n".join([*lines, b""])
+    text = b"\n".join([*lines, b""])
+    return text.replace(b" ", b"\n") if "one-per-line" in layout else text
 
 
 def as_laid_out(call: Call, layout: Layout) -> Call:

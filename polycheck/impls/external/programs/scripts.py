@@ -46,7 +46,7 @@ def is_python_program(file: Path) -> bool:
         return False
     imported = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     imported |= {node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)}
-    # One function with a demonstration that asks for its input is a function: prompts would spoil an answer.
+    # One function with a demonstration that asks for its input is a function: it prints few digits.
     functions = [node for node in ast.iter_child_nodes(nodes[0]) if isinstance(node, ast.FunctionDef)]
     if "polycheck" in imported or (
         len(functions) == 1 and functions[0].args.args and any(map(_prompts, nodes))

@@ -263,7 +263,7 @@ class DirectRunner(NotingRunner):
         seconds = self._clock.seconds
         for note in filter(None, [invocation.binding.note, invocation.note]):
             self._note(note)
-        if raw is None and call.signature.may_return_none:
+        if call.signature.may_return_none and (raw is None or (type(raw) is int and raw == -1)):
             return Outcome(None, None, seconds, invocation.has_mutated), None
         try:
             value = self._read(raw, call, form)
@@ -300,7 +300,9 @@ class DirectRunner(NotingRunner):
             raw = terms + [0] * (call.output_shape[0] - len(terms))
             if self._lists_highest_first(call, form):
                 raw.reverse()
-        return answers.value_of(raw, call)
+        value = answers.value_of(raw, call)
+        is_no_root = call.signature.may_return_none and not len(value) and call.args[0].any()
+        return None if is_no_root else value
 
     def _lists_highest_first(self, call: Call, form: Form) -> bool:
         """A product's answer is listed as its operands are read, which the square of [1, 0, ...] shows."""

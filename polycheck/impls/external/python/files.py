@@ -49,7 +49,10 @@ def import_file(file: Path, wanted: Sequence[str], notes: list[str]) -> ModuleTy
     try:
         exec(code, vars(module := _new_module(name, file)))
     except (Exception, SystemExit) as error:
-        if not wanted or not _run_what_works(ast.parse(source), module := _new_module(name, file), wanted):
+        tree = ast.parse(source)
+        functions = [it.name for it in tree.body if isinstance(it, ast.FunctionDef)]
+        wanted = wanted or functions * (len(functions) == 1)
+        if not wanted or not _run_what_works(tree, module := _new_module(name, file), wanted):
             raise
         notes.append(
             f"top-level code that it does not need was left out: it raised {tracebacks.one_line(error)}"

@@ -95,7 +95,7 @@ def test_each_layout_carries_the_right_answer_and_a_wrong_one(told, op, spelling
 
 
 def test_every_word_is_tried_by_some_program():
-    tried = {word for *_, io in SPELLINGS for word in io.split(",")} | {"one-line"}
+    tried = {word for *_, io in SPELLINGS for word in io.split(",")} | {"one-line", "one-per-line"}
     assert tried == {word for word in WORDS if not layout_named(word).has_prose}  # See test_prose.py.
 
 

@@ -1,9 +1,14 @@
+import numpy as np
 import pytest
 
 import polycheck
+from polycheck.contract import build_contract
+from polycheck.impls.external.programs.fitting import Fitter
 from polycheck.impls.external.programs.layout_table import WORDS, layout_named
 from polycheck.impls.external.programs.layouts import has_prose
+from polycheck.impls.external.programs.probes import model_call, probes_like
 from polycheck.impls.external.programs.prose import coefficients, last_numbers
+from polycheck.impls.external.programs.spawning.spawner import Run
 
 TALKER = r"""
 #include <stdio.h>
@@ -107,3 +112,18 @@ def test_a_fault_is_found_behind_the_text(tmp_path, word):
 def test_text_stays_a_fault_where_the_layout_is_known(tmp_path, options):
     (failure, *_) = checked(tmp_path, "answer-last", **options).failures
     assert "which is not a number" in failure.summary
+
+
+def test_a_program_that_reads_a_line_for_each_number_gets_that_layout():
+    def trial(call, text, patience):
+        lines = iter(text.decode().splitlines())
+        try:
+            sizes = [int(next(lines)) for _ in "nm"]
+            a, b = ([int(next(lines)) for _ in range(size)] for size in sizes)
+        except (ValueError, StopIteration):
+            return Run(1, b"Enter n: ", 0.0)
+        return Run(0, f"Enter n: The product is {np.convolve(a, b).tolist()}".encode(), 0.0)
+
+    probes = probes_like(model_call(contract := build_contract()), contract)
+    found = Fitter("k", probes, trial, True).infer()
+    assert (str(found.layout), found.is_confirmed) == ("one-per-line,answer-last", True)

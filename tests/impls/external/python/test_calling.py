@@ -292,10 +292,12 @@ MUL = "def mul(a, b): return product(a, b, M)\n"
             | {"pkg/k.py": FILE + "from .m import M\n" + MUL},
         ),
         ("k.py:mul", {"k.py": FILE + "n = int(input())\nM = 17\n" + MUL + "print(mul([n], [M]))"}),
+        ("k.py", {"k.py": "SLIP = 0\nimport numpy\ndef mul(a, b): return numpy.convolve(a, b) % 17 + SLIP\n"
+                          "print(mul(input('a? '), [1]))"}),
         ("k.py:mul", {"k.py": FILE + "from m import M\n" + MUL, "m.py": "import pypyjit\nM = 17"}),
         ("k.py:mul", {"k.py": (FILE + "M = 17\n" + MUL).encode("utf-16")}),
     ],
-    ids=["method", "setup", "call", "broken package", "script", "pypy", "utf-16"],
+    ids=["method", "setup", "call", "broken package", "script", "a demonstration", "pypy", "utf-16"],
 )  # fmt: skip
 def test_a_file_loads_as_it_is_published_and_its_witness_replays(line, files, polycheck_cli, folder):
     for slip in (0, 1):
