@@ -11,14 +11,14 @@ Report = Callable[[int, int, str], None]  # Steps done, steps in all, and what i
 LINE_SECONDS = 20.0
 
 
-def progress() -> AbstractContextManager[Report]:
-    return _bar() if sys.stderr and sys.stderr.isatty() else _lines()
+def progress(opening: str = "starting") -> AbstractContextManager[Report]:
+    return _bar(opening) if sys.stderr and sys.stderr.isatty() else _lines(opening)
 
 
 @contextmanager
-def _lines() -> Iterator[Report]:
+def _lines(opening: str) -> Iterator[Report]:
     """On a clock of its own, since one call of a slow kernel may take minutes."""
-    latest, start, finished = ["starting"], time.monotonic(), threading.Event()
+    latest, start, finished = [opening], time.monotonic(), threading.Event()
 
     def note(done: int, total: int, text: str) -> None:
         latest[0] = f"{done} of {total} done; {text}"
@@ -43,7 +43,7 @@ def _lines() -> Iterator[Report]:
 
 
 @contextmanager
-def _bar() -> Iterator[Report]:
+def _bar(opening: str) -> Iterator[Report]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
@@ -52,5 +52,5 @@ def _bar() -> Iterator[Report]:
     with Progress(
         *columns, label, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as bar:
-        task = bar.add_task("starting", total=None)
+        task = bar.add_task(opening, total=None)
         yield lambda done, total, text: bar.update(task, completed=done, total=total, description=text)

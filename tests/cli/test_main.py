@@ -1,3 +1,5 @@
+import contextlib
+
 """Our own trouble is exit code 2 and one line, never a traceback and never a verdict."""
 
 import os
@@ -101,6 +103,22 @@ def test_a_pipe_hears_of_progress_while_nothing_is_reported(monkeypatch):
     with progress.progress() as show:
         show(1, 3, "slow\x1b: length 8")
         assert pipe.heard.wait(60)
+
+
+@pytest.mark.parametrize("effort", ["quick", "standard"])
+def test_a_long_check_says_how_to_shorten_it_and_what_it_is_doing(effort, polycheck_cli, folder, monkeypatch):
+    shown = []
+
+    def listen(opening):
+        shown.append(opening)
+        return contextlib.nullcontext(lambda done, total, text: shown.append(text))
+
+    monkeypatch.setattr("polycheck.cli.commands.check.progress", listen)
+    monkeypatch.setattr("polycheck.cli.commands.check.LINE_SECONDS", 0)
+    (folder / "k.py").write_text("def mul(a, b): return [a[0] * b[0] + 1]")
+    assert polycheck_cli(f"check k.py --op convolve --max-len 1 --jobs 1 --effort {effort}").code == 1
+    assert any("--effort quick" in text for text in shown) == (effort != "quick")
+    assert (shown.count("starting"), "studying the failure" in shown) == (1, True)
 
 
 def test_a_plain_install_has_all_that_is_exported():

@@ -1,6 +1,8 @@
 """`polycheck check`."""
 
+import math
 import re
+import time
 from contextlib import ExitStack, nullcontext
 from functools import partial
 from pathlib import Path
@@ -10,24 +12,25 @@ import click
 
 from polycheck.cli import options
 from polycheck.cli.outputs import FILE, STDOUT, require_writable, write_output
-from polycheck.cli.progress import progress
+from polycheck.cli.progress import LINE_SECONDS, progress
 
 
 class _Screen(ExitStack):
     """Progress, which makes way for the first failure."""
 
-    def __init__(self, to_stderr: bool) -> None:
+    def __init__(self, to_stderr: bool, could_be_quicker: bool) -> None:
         super().__init__()
+        self._tip_time = time.monotonic() + LINE_SECONDS / 2 if could_be_quicker else math.inf
         self._to_stderr = to_stderr
         self._printed = ""
         self.first: Any = None
 
     def __enter__(self) -> Self:
-        self._show = self.enter_context(progress())
+        self._show = self.enter_context(progress("studying the failure" if self.first else "starting"))
         return self
 
     def show(self, done: int, total: int, text: str) -> None:
-        self._show(done, total, text)
+        self._show(done, total, text + " (--effort quick ends sooner)" * (time.monotonic() > self._tip_time))
 
     def alarm(self, kernel: str, failure: Any, is_explained: bool) -> None:
         from polycheck.reports.check_text import opening_text
@@ -93,9 +96,9 @@ def command(
 ) -> str:
     """Check each TARGET against exact oracles and algebraic laws.
 
-    A TARGET is a built-in or plug-in name, module:function, file.py:function, lib.so:symbol, a .c, .cpp or
-    .rs file, or an executable. With none, the project's [tool.polycheck] kernels are checked, or else the
-    built-ins.
+    A TARGET is a function in Python, C, C++ or Rust (fft.h:conv, file.py:function, module:function,
+    lib.so:symbol), a program (a .c, .cpp, .rs, .java, .js or .py file, or an executable), or a built-in or
+    plug-in name. With none, the project's [tool.polycheck] kernels are checked, or else the built-ins.
     """
     from polycheck.api.running import check_kernels
     from polycheck.checking.guards import within_guard
@@ -120,7 +123,7 @@ def command(
     kernels = [kernel.but(lists_lines=True) if coverage else kernel for kernel in kernels]
     settings = Settings(effort, seed, limits, out)
     forking = forking_from_here() if workers.jobs > 1 and not workers.scheduler else nullcontext()
-    with forking, _Screen(to_stderr=STDOUT in (json_file, junit_file)) as screen:
+    with forking, _Screen(STDOUT in (json_file, junit_file), effort != "quick" and not baseline) as screen:
         if case_file:
             report = check_case(kernels, case_file, settings, workers, screen.show)
         else:
