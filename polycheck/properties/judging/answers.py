@@ -154,7 +154,7 @@ def judge_floats(
     parts[np.abs(parts) < _ORACLE_NOISE * np.abs(expected[0]).max()] = 0
     entry = entry_name(reading, contract, worst)
     complaint = f"{entry} is {shown(reading.values[worst])}, expected {shown(right[0])}"
-    if not math.isfinite(error) or not bound:
+    if not bound or not math.isfinite(error / bound):
         return Judgement(complaint)
     complaint += f"; the error is {error / bound:.3g} times its bound"
     if error <= _NEAR_MISS * bound and error < size / 1000:

@@ -21,7 +21,8 @@ _MOST_ORDERS_LEARNT = 128  # Of the shortest lengths; the powers of two and the 
 def infer_convention(runner: Runner, contract: Contract) -> Contract:
     """The contract with every unpinned part of its convention filled in.
 
-    A kernel that fits no convention gets the usual one, which the checks then show it to break.
+    A kernel that fits no convention gets the usual one, which the checks then show it to break. It keeps
+    its own scale, if its answers' energy shows one.
     """
     contract = replace(contract, convention=replace(contract.convention, learnt=None))
     try:

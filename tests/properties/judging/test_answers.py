@@ -70,3 +70,8 @@ def test_floats_from_integer_nodes_are_held_to_the_rounding_of_doubles():
     call = contract.call(np.arange(1000, 8000, 1000), np.arange(1, 8), 6500)
     assert not OPERATIONS["lagrange"].judge(6.5 + 1e-15, call, contract).complaint
     assert "is 6.998, expected 6.5" in OPERATIONS["lagrange"].judge(6.998, call, contract).complaint
+
+
+def test_an_error_too_large_to_divide_is_given_no_ratio():
+    complaint = judgement([1e300, 6.0, 0.0], dtype="float64").complaint
+    assert complaint == "output[0] is 1e+300, expected 3.0"

@@ -4,7 +4,7 @@ import bisect
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -30,6 +30,7 @@ _RECOGNISABLE = {"float": 0.01, "fixed": 0.25}  # Such an error is the same tran
 _RESEMBLING = 0.5  # With a fault, but judged best under this convention.
 _QUIETER = (1, 16, 256)  # One of these amplitudes neither overflows nor drowns in the last bit.
 _NEARBY = 8
+_SAME_ENERGY = math.log(1.3)
 _TWOS = sorted(range(-16, 17), key=abs)
 
 
@@ -37,6 +38,8 @@ _TWOS = sorted(range(-16, 17), key=abs)
 class _Fit:
     misfit: float  # A relative error.
     convention: Convention
+    samples: _Samples | None = None
+    by_energy: str | None = None  # The scale that gives the answers' energy, whatever their values.
 
 
 def usual(contract: Contract) -> Convention:
@@ -55,8 +58,9 @@ def inferred(runner: Runner, contract: Contract) -> Convention | None:
     closest = min(fits, key=lambda fit: fit.misfit)
     if closest.misfit < _RESEMBLING:
         return closest.convention
-    # Even a wrong answer shows which packings can be meant.
-    return replace(contract.convention, packing=closest.convention.packing)
+    # Even a wrong answer shows which packings can be meant, and wrong twiddles or places keep its energy.
+    scale = contract.convention.scale or closest.by_energy
+    return replace(contract.convention, scale=scale, packing=closest.convention.packing)
 
 
 def convention_at(runner: Runner, contract: Contract, n: int) -> Convention | None:
@@ -81,8 +85,12 @@ def _fit_at(runner: Runner, contract: Contract, n: int) -> _Fit:
     for samples in _samples(runner, contract, n):
         for layout in _layouts(contract, samples[0][1]):
             misfit, scale = _best_scale(samples, replace(contract, convention=layout), scales)
-            fits.append(_Fit(misfit, replace(layout, scale=scale)))
-    return min(fits, key=lambda fit: fit.misfit)
+            fits.append(_Fit(misfit, replace(layout, scale=scale), samples))
+    best = min(fits, key=lambda fit: fit.misfit)
+    if best.misfit < _RESEMBLING or not best.samples:
+        return best
+    gap, scale = _best_scale(best.samples, replace(contract, convention=best.convention), scales, _energy_gap)
+    return replace(best, by_energy=scale if gap < _SAME_ENERGY else None)
 
 
 def _with_inverse_scale(runner: Runner, contract: Contract, n: int) -> Convention:
@@ -138,7 +146,20 @@ def _call(contract: Contract, space: Space, shape: _Shape, inverse: bool) -> Cal
     return spectra.call_on(contract, x, shape, inverse)
 
 
-def _best_scale(samples: _Samples, contract: Contract, scales: Sequence[str]) -> tuple[float, str]:
+def _misfit(got: Vector, right: Vector) -> float:
+    return norm(got - right) / (norm(right) or 1)
+
+
+def _energy_gap(got: Vector, right: Vector) -> float:
+    return float(np.abs(np.log(norm(got) / (norm(right) or 1))))
+
+
+def _best_scale(
+    samples: _Samples,
+    contract: Contract,
+    scales: Sequence[str],
+    distance: Callable[[Vector, Vector], float] = _misfit,
+) -> tuple[float, str]:
     """With its misfit. For inverse calls, the scale is the round trip's. Of equals, the first wins."""
     misfits = np.zeros(len(scales))
     for call, value in samples:
@@ -152,7 +173,7 @@ def _best_scale(samples: _Samples, contract: Contract, scales: Sequence[str]) ->
             got, right = projections(got).ravel(), projections(right).ravel()
         factors = np.array([scale_of(scale).at(math.prod(spectra.signal_shape(call))) for scale in scales])
         with np.errstate(all="ignore"):
-            errors = [norm(got / factor - right) / (norm(right) or 1) for factor in factors.astype(float)]
+            errors = [distance(got / factor, right) for factor in factors.astype(float)]
         misfits = np.maximum(misfits, np.nan_to_num(errors, nan=np.inf, posinf=np.inf).round(9))
     return float(misfits.min()), scales[int(misfits.argmin())]
 
