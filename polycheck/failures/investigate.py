@@ -8,7 +8,7 @@ from polycheck.base.errors import PolycheckError
 from polycheck.contract import Call
 from polycheck.failures.diagnosis.causes import Explanation
 from polycheck.failures.finding import Finding
-from polycheck.failures.measuring.lengths import Carrier
+from polycheck.failures.measuring.fresh import stretched
 from polycheck.failures.probe import Probe, passed
 from polycheck.failures.shrink import Calls, shrink
 from polycheck.failures.study import study, study_unsteady
@@ -129,8 +129,8 @@ class Investigation:
             return None
 
         def is_special(call: Call) -> bool:
-            stretched = Carrier(None, self._probe(live, replace(shrunk, call=call))).at(longer)
-            return stretched is not call and probe.fails(stretched)
+            other = stretched(call, longer)
+            return other is not call and probe.fails(other)
 
         def still_fails(calls: Calls) -> bool:
             attempt = probe.attempt(calls[0])

@@ -140,6 +140,10 @@ def _with_trace(finding: Finding, extent: Extent, found: Trace) -> Finding:
         # Once memory is spoilt, when the kernel fails says nothing of why.
         fallback = None if cause_in(found.message) == "memory-error" else explanation
         explanation = (proposed and confirmed(extent, proposed, _TRACED)) or fallback
+    elif finding.cause == "accumulator-overflow" and cause_in(found.message) == "product-overflow":
+        # The wrapped total looks the same whichever step passed the word, and the sanitizer saw which did.
+        proposed = reported_by_a_rebuild(extent.probe, found)
+        explanation = (proposed and confirmed(extent, proposed, _TRACED)) or explanation
     is_pertinent = not found.in_passes or (explanation and explanation.cause == "memory-error")
     return replace(
         finding,

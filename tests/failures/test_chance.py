@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import polycheck
-from polycheck.oracles.series import series_sqrt
+from polycheck.oracles.series import series_pow, series_sqrt
 from tests.failures.test_observations import DFT, PRODUCT, past, seen
 from tests.faults import parts
 from tests.faults.parts import P
@@ -94,3 +94,35 @@ def test_shrinking_does_not_leave_a_fault_of_lengths_for_one_of_values():
 def test_outputs_that_are_short_by_various_counts():
     said = seen(lambda a, b: parts.product(a, b)[: max(len(a), len(b)) + 1], **PRODUCT)
     assert "it has too few values" in said
+
+
+def test_a_fault_of_three_values_is_not_placed_in_a_half():
+    def power(a, k):
+        """The leading zeros are put back once, and not k times."""
+        zeros = next((place for place, term in enumerate(a) if term), len(a))
+        if not k or zeros * k >= len(a):
+            return series_pow(np.array(a), k, P)
+        return [*a[:zeros], *series_pow(np.array(a[zeros:]), k, P)]
+
+    assert "half" not in seen(power, op="series-pow", mod=P, max_len=16)
+
+
+def test_a_missing_value_is_not_said_to_be_0():
+    said = seen(lambda a, b: parts.product(a, b)[: -1 if len(a) > 2 else None], **PRODUCT)
+    assert "too few" in said
+    assert "is 0" not in said
+
+
+def test_a_scrambled_transform_is_not_blamed_for_its_scale():
+    def fft(x):
+        return np.fft.fft(x * 1j ** (np.arange(len(x)) ** 3 // 3)) / len(x)
+
+    report = polycheck.check(fft, effort="quick", **DFT | {"lengths": "pow2", "max_len": 32})
+    assert "Held to: sign -1, scale 1/n" in str(report)
+
+
+def test_powers_of_two_are_not_sorted_by_a_residue():
+    def fft(x):
+        return np.fft.fft(x) * (3 if len(x).bit_length() % 2 == 0 else 1)
+
+    assert "twice a power of four" in seen(fft, **PINNED | {"lengths": "pow2", "max_len": 128})

@@ -200,3 +200,21 @@ def test_a_line_of_the_c_library_is_not_one_to_look_at():
     finding = Mishap("sanitizer", "was stopped by AddressSanitizer: SEGV", location="nptl/pthread_kill.c:44")
     runner = SimpleNamespace(restart=lambda: None, run=lambda call: SimpleNamespace(mishap=finding))
     assert Tracer(runner).findings((None,)) == {}
+
+
+@pytest.mark.compiles
+def test_a_product_that_wraps_the_total_is_not_called_an_accumulator(failure_in):
+    source = """#include <vector>
+    std::vector<long> mul(std::vector<long> a, std::vector<long> b) {
+        std::vector<__int128> sums(a.size() + b.size() - 1);
+        for (unsigned i = 0; i < a.size(); i++)
+            for (unsigned j = 0; j < b.size(); j++) sums[i + j] += a[i] * b[j];
+        std::vector<long> c;
+        for (auto sum : sums) {
+            volatile long high = sum >> 40, low = sum & ((1L << 40) - 1), unit = 1L << 40;
+            c.push_back((high * unit + low) % 998244353);  // here
+        }
+        return c;
+    }"""
+    failure = failure_in("k.cpp:mul", source, "--mod 998244353 --max-len 16")
+    assert (failure["cause"], failure["location"]) == ("product-overflow", failure["marked"])

@@ -178,7 +178,7 @@ def _one_narrow_constant(probe: Probe, responses: list[Attempt]) -> str | None:
             f"The response to an impulse of length {n} is turned just as π in float32 would turn it, an error"
         )
     if most <= max(n // 8, 4 * (n <= 32)):
-        return f"The response to an impulse of length {n} has only {most} distinct errors"
+        return f"The response to an impulse of length {n} has only {most} distinct error{'s' * (most > 1)}"
     return None
 
 

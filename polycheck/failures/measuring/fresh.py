@@ -8,14 +8,16 @@ from numpy.random import Generator
 
 from polycheck.base.vectors import Vector, as_vector, is_float
 from polycheck.contract import Call
-from polycheck.failures.probe import Probe, spread
+from polycheck.failures.probe import Lengths, Probe, spread
+from polycheck.properties.inputs.lengths import shape_of
 from polycheck.properties.live import Attempt
 
 _SHARE_BITS = (2, 5)  # A value moves by up to a quarter of itself, or else a thirty-second.
 _LEAST_STEP = 3  # Shrunk integers are too small to move by a share.
 _FAMILIES = 8
 _LONG_ENOUGH = 64
-_TRIES = 16
+_STRETCHED = 3
+_TRIES = 24
 
 
 def shaken(probe: Probe, calls: Sequence[Call]) -> Iterator[Call]:
@@ -35,14 +37,28 @@ def shaken(probe: Probe, calls: Sequence[Call]) -> Iterator[Call]:
 
 
 def longer_failures(probe: Probe, trials: Sequence[Attempt]) -> list[Attempt]:
-    """The families that failed in `trials`, at lengths with room for more than a tiny input's few values."""
+    """Like the failures in `trials`, at lengths with room for more than a tiny input's few values."""
     if probe.call.length > _LONG_ENOUGH:
         return []
     names = dict.fromkeys(filter(None, (probe.family_of(trial.call) for trial in trials if trial.symptom)))
     shape = probe.at_least(2 * probe.call.length + 7)
+    failing = spread([trial.call for trial in trials if trial.symptom], _STRETCHED)
+    longer = [other for call in failing if (other := stretched(call, shape)) is not call]
     with probe.budget(_TRIES):
         attempts = [probe.tried(name, shape) for name in spread(list(names), _FAMILIES)]
+        attempts += map(probe.attempt, shaken(probe, longer))
     return [attempt for attempt in attempts if attempt and attempt.symptom == probe.failure.symptom]
+
+
+def stretched(call: Call, shape: Lengths) -> Call:
+    """Cut or repeated. It is the call itself if its layout allows neither."""
+    n, m = shape[0], shape[-1]
+    if (n, m) == shape_of(call) or call.shapes or call.size or call.signature.kind == "integer":
+        return call
+    vectors = [_stretched(vector, length) for vector, length in zip(call.vectors, (n, m), strict=False)]
+    scalars = call.args[len(vectors) : -1 if call.signature.count else None]
+    args = (*vectors, *scalars, *[m] * bool(call.signature.count))
+    return replace(call, args=args, aliased=call.aliased and n == m)
 
 
 def _shaken(probe: Probe, vector: Vector, bits: int, rng: Generator) -> Vector:
@@ -54,3 +70,10 @@ def _shaken(probe: Probe, vector: Vector, bits: int, rng: Generator) -> Vector:
     nudges = rng.integers(_LEAST_STEP + 1, size=len(vector)).astype(object)
     moved = as_vector(signs * np.where(sizes >> bits > 0, sizes - steps, sizes + nudges))
     return moved if probe.call.signature.kind == "integer" else probe.space.fit(moved)
+
+
+def _stretched(vector: Vector, length: int) -> Vector:
+    """Both ends are kept, as they are what a shrunk input most often turns on."""
+    if length == len(vector) or len(vector) < 3 or length < 3:
+        return np.take(vector, np.linspace(0, len(vector) - 1, length).round().astype(int))
+    return np.concatenate([vector[:1], np.resize(vector[1:-1], length - 2), vector[-1:]])

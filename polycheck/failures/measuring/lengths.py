@@ -3,14 +3,14 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import gmpy2
 import numpy as np
 
 from polycheck.base.notation import format_number
-from polycheck.base.vectors import Vector
 from polycheck.contract import Call
+from polycheck.failures.measuring.fresh import stretched
 from polycheck.failures.measuring.rules import Condition, Rule, best_rule, bounds, remembered
 from polycheck.failures.probe import Lengths, Probe, failed
 from polycheck.properties.inputs.lengths import allowed_lengths, has_two_lengths, lengths_of, shape_of
@@ -47,13 +47,7 @@ class Carrier:
         if self.family:
             drawn = (probe.draw(self.family, shape, variant + step * _STRIDE) for step in range(_REDRAWS))
             return next(filter(self.needs, drawn), None) or probe.draw(self.family, shape, variant)
-        call, (n, *_, m) = probe.call, probe.snap(shape)
-        if (n, m) == probe.shape or call.shapes or call.size or call.signature.kind == "integer":
-            return call
-        vectors = [_stretched(vector, length) for vector, length in zip(call.vectors, (n, m), strict=False)]
-        scalars = call.args[len(vectors) : -1 if call.signature.count else None]
-        args = (*vectors, *scalars, *[m] * bool(call.signature.count))
-        return replace(call, args=args, aliased=call.aliased and n == m)
+        return stretched(probe.call, probe.snap(shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -252,7 +246,9 @@ def _conditions(probe: Probe, trials: list[Attempt]) -> Iterator[Condition]:
         yield from bounds(f"{name} bound", quantity, probe.call, trials, (above.format, below.format))
     for name, quantity in quantities.items():
         if len({quantity(trial.call) for trial in trials if trial.symptom}) > 2:
-            yield from _patterns(name, quantity, quantity(probe.call))
+            # Among powers of two a residue is only a disguise, as 2 modulo 3 is for twice a power of four.
+            is_binary = all(quantity(trial.call).bit_count() == 1 for trial in trials)
+            yield from _patterns(name, quantity, quantity(probe.call), () if is_binary else _PERIODS)
     if _is_pair(probe):
         words = ("one length is at least {} times the other".format, "neither is {} times the other".format)
         ratios = bounds("balance", _ratio, probe.call, trials, words)
@@ -265,9 +261,11 @@ def _is_inside(quantity: Callable[[Call], int], probe: Probe, trials: list[Attem
     return min(values) < quantity(probe.call) < max(values)
 
 
-def _patterns(name: str, quantity: Callable[[Call], int], own: int) -> Iterator[Condition]:
+def _patterns(
+    name: str, quantity: Callable[[Call], int], own: int, periods: Sequence[int]
+) -> Iterator[Condition]:
     forms: dict[str, Callable[[int], bool]] = {}
-    for period in _PERIODS:
+    for period in periods:
         rest = own % period
         text = f"{rest} modulo {period}" if rest else f"a multiple of {period}"
         forms[("even", "odd")[rest] if period == 2 else text] = functools.partial(_leaves, rest, period)
@@ -296,10 +294,3 @@ def _lead(call: Call) -> int:
 
 def _ratio(call: Call) -> int:
     return max(lengths_of(call)) // min(lengths_of(call))
-
-
-def _stretched(vector: Vector, length: int) -> Vector:
-    """Both ends are kept, as they are what a shrunk input most often turns on."""
-    if length == len(vector) or len(vector) < 3 or length < 3:
-        return np.take(vector, np.linspace(0, len(vector) - 1, length).round().astype(int))
-    return np.concatenate([vector[:1], np.resize(vector[1:-1], length - 2), vector[-1:]])

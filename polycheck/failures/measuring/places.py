@@ -12,6 +12,7 @@ from polycheck.properties.judging.tolerances import unit_roundoff
 
 _ROUNDINGS = 64
 _LISTED = 6
+_LONG_ENOUGH = 8
 _GAP = 4  # Wrong values must stand out from the others by this factor.
 _SLIGHT = 1e-4
 
@@ -100,10 +101,13 @@ def where_wrong(samples: Sequence[Sample]) -> str | None:
         f"only {noun}s at odd indices are wrong": lambda places, size: (places % 2).all(),
         f"only {noun}s at even indices are wrong": lambda places, size: not (places % 2).any(),
         f"only one {noun} is wrong": lambda places, size: len(places) == 1,
-        f"only {noun}s in the second half are wrong": lambda places, size: places[0] >= size // 2,
-        f"only {noun}s in the first half are wrong": lambda places, size: places[-1] < (size + 1) // 2,
+        f"only {noun}s in the second half are wrong": lambda places, size: places[0] >= (size + 1) // 2,
+        f"only {noun}s in the first half are wrong": lambda places, size: places[-1] < size // 2,
     }
-    if text := next((text for text, test in patterns.items() if always(test)), None):
+    # A few places fit one of these by chance.
+    is_telling = longest >= _LONG_ENOUGH and len({(size, *places[:_LISTED]) for places, size in found}) > 1
+    is_telling |= max(len(places) for places, _ in found) >= _LONG_ENOUGH
+    if is_telling and (text := next((text for text, test in patterns.items() if always(test)), None)):
         return f"the first {first} {noun}s are right" if first > 1 and "half" in text else text
     spared = _least_if_usual([size - 1 - int(places[-1]) for places, size in found])
     ends = [f"first {first}" if first > 1 else "first"] * bool(first)

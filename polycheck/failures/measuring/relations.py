@@ -29,6 +29,7 @@ _INEXACT = 1e-3  # A relative error below this looks like lost accuracy.
 _NEAR_A_SHIFT = 0.1
 _LARGEST_FACTOR = 2.0**128  # Past it lie stray bits, such as a pointer read as a float.
 _EACH = "each wrong value "
+_ZERO = f"{_EACH}is 0"
 _Relation = Callable[[Sample], str | None]
 
 
@@ -62,7 +63,8 @@ def likeness(probe: Probe, failures: Sequence[Attempt], fresh: Sequence[Attempt]
     digits = None if relation or inputs else _digits_right(samples)
     if not (relation or inputs or digits):
         relation = _first_shared(_OF_THE_ERRORS, samples)
-    if both := _joined(place, relation or digits):
+    is_absent = relation == _ZERO and shortfall and shortfall.count("too few")  # Missing values read as 0.
+    if both := _joined(place, None if is_absent else relation or digits):
         sentences.append(f"{_scope(len(samples))}, {both}")
     if inputs:
         sentences.append(f"{_scope(len(samples))}, it is the right answer for {inputs}")
@@ -207,7 +209,7 @@ def _mapped(text: str, change: Callable[[Vector], Vector], complex_only: bool = 
 
 
 def _zero(sample: Sample) -> str | None:
-    return None if _at_wrong_places(sample)[0].any() else "each wrong value is 0"
+    return None if _at_wrong_places(sample)[0].any() else _ZERO
 
 
 def _not_finite(sample: Sample) -> str | None:
