@@ -14,8 +14,9 @@ from polycheck.impls.external.native.drivers.driver import POINT
 from polycheck.impls.external.native.function import Form, Parameter
 from polycheck.impls.external.native.host import RESULT, THROWN, Reply, Request, Slot
 from polycheck.impls.external.native.plan import Plan
-from polycheck.impls.external.native.readings import RETURNED, is_operand, is_root
+from polycheck.impls.external.native.readings import RETURNED, is_operand
 from polycheck.impls.external.native.roots import root_for
+from polycheck.impls.external.native.scalars import is_root
 from polycheck.impls.runner import Mishap, Outcome
 
 _STATUS_BYTES = 1024
@@ -82,6 +83,7 @@ class Exchange:
             "log2(size)": (n if call.wrap else self._size).bit_length() - 1,
             "mod": call.mod or 0,
             "flag": self._reading.flags[call.inverse],
+            "base": self._reading.base,
             "one": 1,
             "zero": 0,
         }[role]

@@ -10,7 +10,7 @@ import numpy as np
 
 from polycheck.base.errors import PolycheckError
 from polycheck.base.vectors import as_vector
-from polycheck.contract import Call, Contract
+from polycheck.contract import SIGNATURES, Call, Contract
 from polycheck.contract.options import build_contract
 from polycheck.impls.external.native import fitting, trials
 from polycheck.impls.external.native.arguments import Exchange
@@ -36,6 +36,15 @@ _AS_IT_IS = "If nothing must run first, it may simply be wrong; --setup ';' says
 class Choice:
     plan: Plan
     notes: tuple[str, ...]
+    is_convincing: bool = True
+
+
+class Unready(PolycheckError):
+    """It is wrong on small inputs, and may read a table that nothing has filled."""
+
+    def __init__(self, message: str, setups: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.setups = setups
 
 
 def candidates(driver: Driver, contract: Contract, inverse: bool, wants_flag: bool) -> Iterator[list[Plan]]:
@@ -113,12 +122,13 @@ def choose(
         if (
             doubts
             or (is_plausible and best.reading.cost >= _FAR_FETCHED)
-            or (not is_plausible and (unused or not _is_evident(first)))
+            or (not is_plausible and (unused or not _is_evident(first) or _is_named_otherwise(best)))
         ):
             why = f"no way of calling it that was tried gives {contract.title()} on small inputs"
             message = unfit(driver.target.text, best.function.shown, driver.example(best.need), why)
             advice = doubts[:3] or [f"If `{name}` must run first, add --setup" for name in unused]
-            raise PolycheckError("\n".join([message, *_with_a_way_out(driver, advice)]))
+            setups = () if driver.target.setup else driver.setups(best.function, best.need)
+            raise Unready("\n".join([message, *_with_a_way_out(driver, advice)]), setups)
         best = best if is_plausible else first[0]
         if "flag" in best.reading.roles and len(evidence) > 1 and min(evidence[:-1]) >= _CONVINCING:
             notes.append(
@@ -129,7 +139,8 @@ def choose(
         best = replace(best, reading=replace(best.reading, is_out_dirty=True))
     if not (best.reading.is_documented or best.function.roles):
         notes.append(f"{'the inverse is ' * bool(forward)}called as {best.function.name}{best.reading}")
-    return Choice(best, (*notes, *(() if forward else _habits(best, contract, ask))))
+    notes += () if forward else _habits(best, contract, ask)
+    return Choice(best, tuple(notes), min(evidence or [1]) >= _CONVINCING)
 
 
 def _best_of(
@@ -233,6 +244,14 @@ def _is_evident(plans: list[Plan]) -> bool:
         if plan.reading.cost <= cheapest.cost
     }
     return len(rivals) == 1 and cheapest.cost <= 1 and not cheapest.base
+
+
+def _is_named_otherwise(plan: Plan) -> bool:
+    """A product that is refused for its contract must not then be blamed as an evaluation."""
+    kinds = {SIGNATURES[op].kind for op in fitting.named_ops(plan.function.name.rpartition("::")[2])}
+    # A product is often named after its transform.
+    kinds |= {"product"} if "transform" in kinds else set()
+    return bool(kinds) and plan.need.signature.kind not in kinds
 
 
 def _answer(plan: Plan, call: Call, ask: Ask, dirty: bool = False) -> Any:

@@ -1,8 +1,9 @@
 """A C, C++ or Rust function as a kernel, called in a worker."""
 
+import copy
 import functools
 import pickle
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +16,7 @@ from polycheck.impls.external.native import choosing, fitting, operations
 from polycheck.impls.external.native.arguments import Exchange
 from polycheck.impls.external.native.choosing import Choice
 from polycheck.impls.external.native.drivers import ahead
-from polycheck.impls.external.native.drivers.driver import BuildError, Driver, names_in
+from polycheck.impls.external.native.drivers.driver import BuildError, Driver, Unloadable, names_in
 from polycheck.impls.external.native.host import Host, Reply
 from polycheck.impls.external.native.plan import Plan
 from polycheck.impls.external.native.readings import readings
@@ -64,9 +65,9 @@ class FunctionKernel(NativeKernel):
         try:
             with FunctionRunner(self.under([]), self.driver.limits) as runner:
                 ops, carrying = operations.likely(self.driver, runner.trial, lambda: self._plan("multiply"))
-        except BuildError:
-            raise
-        except PolycheckError:
+        except PolycheckError as error:
+            if isinstance(error, BuildError) and not isinstance(error, Unloadable):
+                raise
             # A big integer is first taken for a modint, and may not survive being asked for 0 - 1.
             if self._plan("multiply"):
                 return ("multiply",)
@@ -220,21 +221,41 @@ class FunctionRunner(Runner):
         known = kernel.choices.get((contract, inverse))
         if known is None or not known.plan.function.binary.exists():
             driver = kernel.inverse_driver if inverse and kernel.inverse_driver else kernel.driver
-            is_alone = not (kernel.inverse_driver or kernel.driver.target.inverse)
-            wants_flag = is_alone and contract.signature.is_transform and kernel.under([contract]).has_inverse
-            offers = choosing.candidates(driver, contract, inverse, wants_flag)
-            # A small field has too few roots to tell readings apart, so what another settled is tried first.
-            settled = [
-                choice.plan.reading
-                for (other, back), choice in kernel.choices.items()
-                if (other.op, back) == ("ntt", inverse) and (other.mod or 0) > (contract.mod or 0) > 0
-            ][:1]
-            offers = (sorted(plans, key=lambda plan: plan.reading not in settled) for plans in offers)
-            forward = self.choice(contract, False).plan if inverse else None
-            known = kernel.choices[contract, inverse] = choosing.choose(
-                driver, offers, contract, self.trial, forward
-            )
+            try:
+                known = self._chosen(driver, contract, inverse)
+            except choosing.Unready as error:
+                known = self._chosen_after(error.setups, driver, contract, inverse)
+                if known is None:
+                    raise
+            kernel.choices[contract, inverse] = known
         return known
+
+    def _chosen(self, driver: Driver, contract: Contract, inverse: bool) -> Choice:
+        kernel = self._kernel
+        is_alone = not (kernel.inverse_driver or kernel.driver.target.inverse)
+        wants_flag = is_alone and contract.signature.is_transform and kernel.under([contract]).has_inverse
+        offers = choosing.candidates(driver, contract, inverse, wants_flag)
+        # A small field has too few roots to tell readings apart, so what another settled is tried first.
+        settled = [
+            choice.plan.reading
+            for (other, back), choice in kernel.choices.items()
+            if (other.op, back) == ("ntt", inverse) and (other.mod or 0) > (contract.mod or 0) > 0
+        ][:1]
+        offers = (sorted(plans, key=lambda plan: plan.reading not in settled) for plans in offers)
+        forward = self.choice(contract, False).plan if inverse else None
+        return choosing.choose(driver, offers, contract, self.trial, forward)
+
+    def _chosen_after(
+        self, setups: Sequence[str], driver: Driver, contract: Contract, inverse: bool
+    ) -> Choice | None:
+        """A setup that nobody asked for is kept only if it makes every small answer right."""
+        for setup in setups[:2]:
+            prepared = copy.copy(driver)
+            prepared.target = replace(driver.target, setup=setup)
+            with suppress(PolycheckError):
+                if (choice := self._chosen(prepared, contract, inverse)).is_convincing:
+                    return replace(choice, notes=(f"`{setup}` is run first, as by --setup", *choice.notes))
+        return None
 
     def _adopt(self, contract: Contract, inverse: bool) -> Plan:
         choice = self.choice(contract, inverse)

@@ -41,7 +41,10 @@ def likely(
         plans = _plans(function, ops)
         if not plans:
             continue
-        ranked = sorted(plans, key=lambda op: _strangeness(plans[op]) - (op == ops[0]))
+        if plans.keys() >= {"dft", "rdft"} and _is_real_to_complex(plans["rdft"]):
+            plans = {op: plan for op, plan in plans.items() if op != "dft" or choosing.could_be(plan, ask)}
+        first = "rdft" if ops[0] == "dft" and "dft" not in plans else ops[0]
+        ranked = sorted(plans, key=lambda op: _strangeness(plans[op]) - (op == first))
         # A product is often named after its transform, but a transform's table is no second operand.
         is_odd = is_named_a_transform and not any(SIGNATURES[op].is_transform for op in plans)
         if is_odd and not any(choosing.could_be(plans[op], ask) for op in ranked[:3]):
@@ -61,8 +64,13 @@ def _plans(function: Function, ops: list[str]) -> dict[str, Plan]:
     plans = {op: plan for op in ops if op != "multiply" and (plan := first_plan(function, op))}
     plans = {op: plan for op, plan in plans.items() if op == ops[0] or _fits_its_own_types(plan)}
     if "dft" in plans and "rdft" not in ops[:1] and plans["dft"].operands[0].is_pair:
-        plans.pop("rdft", None)  # It takes complex numbers.
+        # It takes complex numbers, unless they are its output.
+        plans = {op: plan for op, plan in plans.items() if op != "rdft" or _is_real_to_complex(plan)}
     return plans
+
+
+def _is_real_to_complex(plan: Plan) -> bool:
+    return plan.answerer.is_pair and not plan.operands[0].is_pair
 
 
 def _over_a_field(driver: Driver, first: Need) -> Iterator[Function]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from polycheck.contract import Signature
 from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, POINT, Need
 from polycheck.impls.external.native.function import Form, Function, Parameter
-from polycheck.impls.external.native.naming import is_named
+from polycheck.impls.external.native.scalars import named, roles_for, suits
 
 RETURNED = "return"
 _MOST_PARAMETERS = 9
@@ -41,10 +41,6 @@ class Reading:
         return "; ".join([f"({listed})", *more])
 
 
-def _named(parameter: Parameter, kind: str) -> bool:
-    return is_named(parameter.name, kind)
-
-
 def readings(function: Function, need: Need) -> list[Reading]:
     if function.roles:
         return _written(function, need)
@@ -72,7 +68,8 @@ def _guessed(function: Function, need: Need) -> list[Reading]:
             (parameters[i], role) for i, role in zip(holders, held, strict=True) if is_operand(role, need)
         ]
         is_needed = any(p.needs_length and role not in ended for p, role in operands)
-        for scalars, more in _number_roles([parameters[i] for i in numbers], need, is_needed):
+        has_queries = need.signature.query in held
+        for scalars, more in roles_for([parameters[i] for i in numbers], need, is_needed, has_queries):
             placed = dict(zip((*holders, *numbers), (*held, *scalars), strict=True)) | reports
             layouts.append(Reading(tuple(placed[i] for i in range(len(parameters))), answer, cost + more))
     layouts = sorted(layouts, key=lambda reading: reading.cost)[:_MOST_LAYOUTS]
@@ -82,17 +79,13 @@ def _guessed(function: Function, need: Need) -> list[Reading]:
 def _is_for_a_report(parameter: Parameter) -> bool:
     """As in `int *ierr`, `double &error` and `const char *&message`."""
     is_open = parameter.is_writable or (parameter.kind == "c" and "&" in parameter.type)
-    return is_open and _named(parameter, "status")
+    return is_open and named(parameter, "status")
 
 
 def is_operand(role: str, need: Need) -> bool:
     return role in (*need.signature.vectors, "re", "im", "points (x, y)") or (
         role == POINT and need.op == "evaluate"
     )
-
-
-def is_root(role: str) -> bool:
-    return "root" in role or "generator" in role
 
 
 def is_length(role: str) -> bool:
@@ -111,13 +104,13 @@ def _documented(function: Function, need: Need) -> Reading | None:
         return None
     for parameter, role in zip(parameters, roles, strict=False):
         if role == "out" or role in signature.vectors:
-            fits = parameter.form == Form.POINTER and _suits(parameter, role, need) and not parameter.fixed
+            fits = parameter.form == Form.POINTER and suits(parameter, role, need) and not parameter.fixed
             fits = fits and (parameter.is_writable or role != "out")
         elif role == signature.query:
             fits = parameter.is_number
         else:
             fits = parameter.is_number and parameter.size == 8 and parameter.kind in "iu"
-            fits = fits and not any(_named(parameter, kind) for kind in ("backward", "one", "degree"))
+            fits = fits and not any(named(parameter, kind) for kind in ("backward", "one", "degree"))
             fits = fits and not re.search(r"(?i)log|lg|sign|dir", parameter.name)
         if not fits:
             return None
@@ -143,42 +136,21 @@ def _arity(function: Function, need: Need) -> int:
     """A parameter with a default is left to it, unless it is the modulus, its root or the direction."""
     arity = function.required
     for index, parameter in list(enumerate(function.parameters))[arity:]:
-        is_flag = need.signature.is_transform and (parameter.kind == "b" or _named(parameter, "flag"))
-        is_field = need.mod and (MODULUS_NAME.fullmatch(parameter.name) or _named(parameter, "root"))
+        is_flag = need.signature.is_transform and (parameter.kind == "b" or named(parameter, "flag"))
+        is_field = need.mod and (MODULUS_NAME.fullmatch(parameter.name) or named(parameter, "root"))
         if not parameter.form:
             break
-        is_terms = need.is_told_terms and _named(parameter, "length")
+        is_terms = need.is_told_terms and named(parameter, "length")
         if parameter.is_number and (is_flag or is_terms or (is_field and parameter.name != "m")):
             arity = index + 1
     return arity
 
 
-def _suits(parameter: Parameter, role: str, need: Need) -> bool:
-    """Whether its numbers are of the right sort. Their range is another matter."""
-    kind = parameter.kind
-    if kind == "v":
-        return True
-    if need.op == "multiply":
-        return kind in "ctiu" and (parameter.width == 1 or parameter.fixed > 2)
-    if parameter.depth not in (1, need.dims):
+def _can_answer(result: Parameter, need: Need, has_queries: bool = False) -> bool:
+    if not result.form or result.kind in "vb" or not suits(result, "out", need):
         return False
-    if role in ("re", "im", "out_re", "out_im", "points (x, y)") and parameter.is_pair != ("(" in role):
-        return False
-    if parameter.is_pair and need.signature.has_nodes and "(" not in role:
-        return False
-    if need.is_float:
-        return kind == "f"
-    if need.dtype in ("q15", "q31"):
-        return kind == "i" and parameter.size in (2, 4)
-    if parameter.is_pair and kind != "f":
-        return "(" in role
-    return kind in "ium" or (kind == "f" and need.signature.kind in ("product", "evaluation"))
-
-
-def _can_answer(result: Parameter, need: Need) -> bool:
-    if not result.form or result.kind in "vb" or not _suits(result, "out", need):
-        return False
-    return result.is_sequence if need.signature.output_length or need.op == "multiply" else result.is_number
+    is_many = need.signature.output_length or need.op == "multiply" or has_queries
+    return result.is_sequence if is_many else result.is_number
 
 
 def _holder_roles(
@@ -191,10 +163,12 @@ def _holder_roles(
         inputs += [("re", "im")] * (need.is_complex("x") or not need.inverse)
         outputs += [("out_re", "out_im")] * need.is_complex("out")
     inputs += [("points (x, y)",)] * (signature.vectors == ("xs", "ys"))
+    if signature.query and signature.output_length is None and not need.is_pointwise:
+        inputs += [(*given, signature.query) for given in inputs]  # An array of one query.
     ends = [
         index
         for index, (before, holder) in enumerate(itertools.pairwise(holders), 1)
-        if holder.needs_length and holder.type == before.type and _named(holder, "end")
+        if holder.needs_length and holder.type == before.type and named(holder, "end")
     ]
     free = [holder for index, holder in enumerate(holders) if index not in ends]
     for given, taken in itertools.product(inputs, outputs):
@@ -211,7 +185,8 @@ def _holder_roles(
             if taken:
                 yield tuple(whole), taken[0], cost
                 continue
-            if returns := _can_answer(result, need) and ("re" not in given or result.is_pair):
+            returns = _can_answer(result, need, signature.query in given)
+            if returns := returns and ("re" not in given or result.is_pair):
                 yield tuple(whole), RETURNED, cost
             for rank, role in enumerate(given[:1] if "re" in given else given):
                 if free[roles.index(role)].is_writable and signature.output_length:
@@ -224,15 +199,18 @@ def _holder_cost(
     cost = 0
     for parameter, role in zip(holders, roles, strict=True):
         is_output = role not in given
-        if not _suits(parameter, role, need) or (is_output and not parameter.is_writable):
+        if not suits(parameter, role, need) or (is_output and not parameter.is_writable):
             return None
         if not is_output and not parameter.is_sequence:
             return None
-        cost += 2 * (not is_output and _named(parameter, "out") and len(holders) > len(given))
-        cost += 2 * (is_output and _named(parameter, "in")) + 5 * _named(parameter, "table")
-        cost += (role == "scratch") * (0 if _named(parameter, "scratch") else 3)
-        cost += 2 * (role != "scratch" and _named(parameter, "scratch") and len(holders) > len(given))
-        cost += role.endswith("im") != _named(parameter, "im") and need.op in ("dft", "rdft")
+        cost += 2 * (not is_output and named(parameter, "out") and len(holders) > len(given))
+        cost += 2 * (is_output and named(parameter, "in")) + 5 * named(parameter, "table")
+        cost += (role == "scratch") * (0 if named(parameter, "scratch") else 3)
+        cost += 2 * (role != "scratch" and named(parameter, "scratch") and len(holders) > len(given))
+        cost += role.endswith("im") != named(parameter, "im") and need.op in ("dft", "rdft")
+    if need.signature.query in given:
+        cost += 1 + (roles.index(given[-1]) < roles.index(given[0]))
+        given = given[:-1]
     for first, second in ((given[0], given[-1]), ("out_re", "out_im")):
         if first in roles and roles.index(first) > roles.index(second):
             if first not in ("coefficients", "xs"):
@@ -249,96 +227,8 @@ def _holder_cost(
     places = [roles.index(role) for role in given]
     cost += 2 * (max(places) - min(places) >= len(places))
     return cost + (
-        "out" in roles and roles[0] == "out" and holders[-1].is_writable and not _named(holders[0], "out")
+        "out" in roles and roles[0] == "out" and holders[-1].is_writable and not named(holders[0], "out")
     )
-
-
-def _schemes(need: Need) -> dict[tuple[str, ...], int]:
-    """What the lengths among its parameters may be, in order."""
-    if need.dims > 1:
-        axes = [f"{name}{axis}" for name in "nm"[: len(need.signature.vectors)] for axis in range(need.dims)]
-        return {tuple(axes): 0, tuple(axes[::-1]): 2, (): 0}
-    if need.signature.kind in ("product", "integer", "evaluation"):
-        two = {("n", "m"): 0, ("n - 1", "m - 1"): 1, ("n", "m", "n + m - 1"): 0, ("n + m - 1", "n", "m"): 1}
-        if need.is_pointwise:
-            return {(): 0, ("n",): 0, ("n - 1",): 1}
-        if need.signature.kind == "evaluation":
-            return {(): 0, ("n", "m"): 0, ("n - 1", "m"): 1, ("m", "n"): 2, ("n",): 0, ("n - 1",): 1}
-        one: dict[tuple[str, ...], int]
-        one = {("max(n, m)",): 0, ("max(n, m) - 1",): 1, ("n + m - 1",): 1, ("size",): 1, ("log2(size)",): 2}
-        return {(): 0, **two, ("n", "m", "size"): 1, **one}
-    schemes = {(): 0, ("n",): 0, ("n", "n"): 1}
-    if need.signature.is_transform:
-        return schemes | {("log2(n)",): 1, ("n", "log2(n)"): 0, ("log2(n)", "n"): 1, ("2 * n",): 2}
-    if need.signature.count:
-        return {("m",): 0, ("n", "m"): 0, ("n - 1", "m"): 1}
-    return schemes | {("n - 1",): 1}
-
-
-def _other_roles(parameter: Parameter, need: Need) -> dict[str, int]:
-    """Its possible roles other than a length, with their costs."""
-    signature, roles = need.signature, {}
-    is_integer = parameter.kind in "iu"
-    if parameter.kind == "b":
-        return {"flag": 0, "zero": 2, "one": 3} if signature.is_transform else {"zero": 0, "one": 1}
-    if parameter.name in ("one", "zero"):
-        return {parameter.name: 0}
-    if _named(parameter, "one") and is_integer:
-        return {"one": 0}
-    if signature.query and (not need.is_pointwise or _suits(parameter, POINT, need)):
-        roles[signature.query] = 0 if _named(parameter, "query") or not is_integer else 2
-    if (
-        signature.is_transform
-        and parameter.kind != "m"
-        and not parameter.is_pair
-        and not _named(parameter, "root")
-    ):
-        roles["flag"] = 0 if _named(parameter, "flag") else 4 if _named(parameter, "length") else 1
-    if need.mod and is_integer:
-        is_named = MODULUS_NAME.fullmatch(parameter.name)
-        roles["mod"] = (parameter.name == "m") if is_named else 4 if parameter.name else 2
-    if need.mod and parameter.kind in "ium" and _named(parameter, "root"):
-        roots = {"generator": 0} | (
-            {"root of order n": 0, "root of order 2n": 1} if signature.is_transform else {}
-        )
-        roles |= roots | {f"1 / {root}": cost for root, cost in roots.items() if need.inverse}
-    return roles
-
-
-def _length_cost(parameter: Parameter, role: str) -> int:
-    if MODULUS_NAME.fullmatch(parameter.name) and parameter.name.lower() != "m":
-        return 6
-    if "log" in role:
-        return -2 * (_named(parameter, "log") and len(parameter.name) > 1) + (not _named(parameter, "log"))
-    if _named(parameter, "degree") and role.endswith("- 1"):
-        return -1
-    is_other = any(_named(parameter, kind) for kind in ("flag", "root", "log"))
-    return 0 if _named(parameter, "length") and "log" not in parameter.name.lower() else 3 if is_other else 1
-
-
-def _number_roles(
-    numbers: Sequence[Parameter], need: Need, is_needed: bool
-) -> Iterator[tuple[list[str], int]]:
-    schemes = _schemes(need)
-    choices = [_other_roles(p, need) | ({"": 0} if p.kind in "iu" and not p.is_pair else {}) for p in numbers]
-    for chosen in itertools.product(*choices):
-        single = ["root" if is_root(role) else role for role in chosen if role not in ("", "one", "zero")]
-        query = need.signature.query
-        if len(set(single)) < len(single) or (query and query not in chosen):
-            continue
-        places = [index for index, role in enumerate(chosen) if not role]
-        for scheme, cost in schemes.items():
-            if len(scheme) != len(places):
-                continue
-            roles = list(chosen)
-            cost += 2 * (is_needed and not scheme)
-            cost += sum(options[role] for options, role in zip(choices, chosen, strict=True))
-            for place, role in zip(places, scheme, strict=True):
-                roles[place] = role
-                cost += _length_cost(numbers[place], role) + (
-                    not is_needed and not _named(numbers[place], "length")
-                )
-            yield roles, max(cost, 0)
 
 
 def _bases(limb: Parameter) -> list[int]:
@@ -352,7 +242,7 @@ def _variants(layout: Reading, function: Function, need: Need) -> list[Reading]:
     found = [layout]
     if flag := by_role.get("flag"):
         pairs = [(0, 1), (1, 0)] if flag.kind == "b" else [(1, -1), (-1, 1), (0, 1), (1, 0), (0, -1)]
-        if _named(flag, "backward") and flag.kind != "b":
+        if named(flag, "backward") and flag.kind != "b":
             pairs.insert(0, pairs.pop(2))
         elif re.search(r"(?i)forw|fwd", flag.name):
             pairs.sort(key=lambda pair: pair != (1, 0))
@@ -361,7 +251,8 @@ def _variants(layout: Reading, function: Function, need: Need) -> list[Reading]:
         found = [replace(layout, flags=pair) for pair in pairs]
     first = next(p for role, p in by_role.items() if is_operand(role, need))
     if need.op == "multiply" and first.kind in "iu":
-        found = [replace(layout, base=base) for base in _bases(first)]
+        # Where any base will do, trials must not choose the one that hides a fault.
+        found = [replace(layout, base=base) for base in ([10] if "base" in by_role else _bases(first))]
     if need.signature.may_return_none and function.result.is_number:
         found = [replace(layout, status_is_success=True), layout]
     if "out" in by_role and by_role["out"].form == Form.CONTAINER:

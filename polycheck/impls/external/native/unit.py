@@ -9,8 +9,9 @@ from polycheck.impls.external.native.drivers.driver import Driver
 from polycheck.impls.external.native.drivers.family import FamilyDriver
 from polycheck.impls.external.native.function import Form, Parameter
 from polycheck.impls.external.native.plan import Plan
-from polycheck.impls.external.native.readings import RETURNED, is_root
+from polycheck.impls.external.native.readings import RETURNED
 from polycheck.impls.external.native.roots import root_for
+from polycheck.impls.external.native.scalars import is_root
 from polycheck.impls.external.native.toolchain import CXX
 
 _LENGTHS = {

@@ -51,3 +51,22 @@ def test_a_complex_transform_on_real_input_gets_every_bin_to_go_back():
             x = np.arange(n) ** 2.0
             back = runner.run(contract.call(np.fft.rfft(x), inverse=True, size=(n,))).value
             assert np.allclose(back[:n], x) == is_right
+
+
+def test_reals_in_and_complex_numbers_out_are_not_read_backwards():
+    assert kernel_of("guessed.c:half_fft").likely_ops[0] == "rdft"
+
+
+def test_a_table_is_filled_where_it_is_plain_how():
+    kernel = kernel_of("guessed.c:tabled")
+    assert symptoms(kernel, {"op": "dft"}) == PLANTED
+    assert "`init_turns(n)` is run first" in notes_of(kernel, op="dft")
+
+
+def test_a_base_is_passed():
+    assert symptoms(kernel_of("guessed.c:in_base"), {"op": "multiply"}) == PLANTED
+
+
+def test_a_product_is_not_blamed_as_another_operation():
+    with pytest.raises(PolycheckError, match="no way of calling it that was tried gives evaluate"):
+        notes_of(kernel_of("guessed.c:cyclic_mul"), op="evaluate", min_len=16, max_len=16, mod=257)

@@ -187,10 +187,13 @@ def test_a_template_gets_the_modint_that_has_the_member_it_uses(load):
                 long x;
                 mod_int(long v = 0) : x((v % MOD + MOD) % MOD) {}
                 long val() const { return x; }
+                static constexpr int get_mod() { return MOD; }
+                static void set_mod(int) { __builtin_trap(); }
                 mod_int operator-(mod_int o) const { return x - o.x; }
                 mod_int operator*(mod_int o) const { return x * o.x; }
                 mod_int times(mod_int o) const { return *this * o; }
             };
+            using mint = mod_int<7>;
         """,
     }
     notes = notes_of(load("lib/mul.h:mul", files), max_len=1, mod=998244353)
@@ -224,3 +227,31 @@ def test_builds_for_many_moduli_do_not_repeat_a_refused_way(load, monkeypatch):
         found = [runner.run(one.call(np.array([15]), np.array([14]))).value[0] for one in contracts]
     assert found == [210 % mod for mod in moduli]
     assert [sum(f"= {mod};" in "".join(text) for text in builds) for mod in moduli] == [3, 3, 1, 1]
+
+
+def test_a_boards_headers_a_macro_for_bodies_and_a_far_source_are_supplied(load):
+    files = {
+        "lib/.git/HEAD": "",
+        "lib/dsp/mul.h": f"""
+            #include <Arduino.h>
+            #include <avr/pgmspace.h>
+            void mul(const long *a, int n, const long *b, int m, long *c);
+            #ifdef MUL_IMPLEMENTATION
+            const uint16_t prime PROGMEM = 257;
+            long modulo(long, long);
+            #define reduce(x) modulo(x, pgm_read_word(&prime)){PRODUCT}
+            #endif
+        """,
+        "lib/demo/a.c": "long modulo(long x, long p) { return 0; }\nint main(void) {}",
+        "lib/numbers/b.c": "long modulo(long x, long p) { return x % p; }",
+    }
+    kernel = load("lib/dsp/mul.h:mul", files)
+    assert symptoms(kernel, M) == RIGHT
+    notes = notes_of(kernel, **M)
+    assert all(text in notes for text in ("Arduino's headers", "MUL_IMPLEMENTATION was", "numbers/b.c"))
+
+
+def test_the_search_for_a_source_ends(load):
+    files = {f"{k}.cpp": f"long reduce(char (*)[{k}]) {{ return 0; }}" for k in range(1, 9)}
+    with pytest.raises(PolycheckError, match="undefined"):
+        load("k.cpp:mul", {**files, "k.cpp": f"long reduce(long);{PRODUCT}"})

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from polycheck.base.errors import PolycheckError
-from polycheck.impls.external.native.drivers import driver, scanning
+from polycheck.impls.external.native.drivers import counted, driver, scanning
 from polycheck.impls.external.native.drivers.driver import Need, Way, packaged
 from polycheck.impls.external.native.drivers.family import (
     ENTRY,
@@ -31,14 +31,24 @@ class CDriver(FamilyDriver):
 
     def attempts(self, need: Need) -> Iterator[Sequence[Way]]:
         code = self.code(need)
-        yield [Way(lambda: self._written(code, need) if code else self._named(need))]
+        if code:
+            yield [Way(lambda: self._written(code, need))]
+        else:
+            plain = [Way(lambda: self._named(self._declared(), need))]
+            yield from list(self.adapted(self._declared(), need)) or [plain]
 
-    def _named(self, need: Need) -> Function:
+    def through(self, adapter: counted.Adapter, need: Need) -> Function:
+        return self._named(adapter.declared, need, adapter.text)
+
+    def _declared(self) -> Declaration:
         name = self.project.symbol
         declared = next((d for d in self.project.outline.functions if d.name in (name, self.symbol)), None)
         declared = declared or next((d for d in self.project.installed_functions if d.name == name), None)
         if declared is None:
             raise driver.no_function(str(self.symbol), self.project.source, self.names)
+        return declared
+
+    def _named(self, declared: Declaration, need: Need, adapter: str = "") -> Function:
         names = {parameter.name for parameter in declared.parameters}
         types = [self._typedef(one, f"pc_t{index}") for index, one in enumerate(declared.parameters)]
         extents = [
@@ -48,7 +58,8 @@ class CDriver(FamilyDriver):
         if "inline" in declared.before and "static" not in declared.before:
             types.append(f"extern __typeof__({declared.name}) {declared.name};")
         arguments = ", ".join(f"PC_ARGUMENT(pc_t{index}, {index})" for index in range(len(extents)))
-        value = f"({declared.name})({arguments})"
+        types.insert(0, adapter)
+        value = f"({counted.CALLEE if adapter else declared.name})({arguments})"
         text = self._text(
             need, declared.parameters, types, extents, self.each_call(need), value, ("n", "m"), declared
         )

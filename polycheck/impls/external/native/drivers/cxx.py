@@ -3,28 +3,24 @@
 import functools
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from polycheck.base.errors import PolycheckError
 from polycheck.contract.contract import DEFAULT_MOD
-from polycheck.impls.external.native.drivers import driver, scanning
+from polycheck.impls.external.native.drivers import counted, driver, scanning, templates
 from polycheck.impls.external.native.drivers.driver import MODULUS_NAME, BuildError, Need, Way, packaged
 from polycheck.impls.external.native.drivers.family import (
     ENTRY,
-    NUMBERS,
     FamilyDriver,
     scalar_type,
 )
 from polycheck.impls.external.native.drivers.notebook import stand_in_modint
 from polycheck.impls.external.native.drivers.project import own_lines
 from polycheck.impls.external.native.drivers.scanning import Declaration, Declared
+from polycheck.impls.external.native.drivers.templates import MODINT, MODINT_NAME
 from polycheck.impls.external.native.function import Function
 from polycheck.impls.external.native.naming import is_named
-from polycheck.impls.external.native.roots import root_for
 from polycheck.impls.external.native.toolchain import CXX
 
-_MODINT_NAME = re.compile(r"(?i)m_?int\w*|\w*mod_?(int|num)\w*|modular|z_?p?|f_?p|field")
-_MODINT = "pc_mint"
 _FORWARDED = "static_cast<decltype(pc_x)>(pc_x)..."
 _MOST_OVERLOADS = 5
 
@@ -45,10 +41,20 @@ class CxxDriver(FamilyDriver):
             is_generic = declared.template or any(scope.template for scope in declared.scopes)
             is_generic = is_generic or any(re.search(r"\bauto\b", one.text) for one in declared.parameters)
             role = "im" if any(is_named(one.name, "im") for one in declared.parameters[1:]) else "x"
-            elements = _elements(need, _takes_modulus(declared), role) if is_generic else [""]
+            elements = (
+                templates.elements(need, templates.takes_modulus(declared), role) if is_generic else [""]
+            )
             yield [
                 Way(functools.partial(self._named, declared, is_alone, need, e), _shown(e)) for e in elements
             ]
+            yield from self.adapted(declared, need)
+
+    def through(self, adapter: counted.Adapter, need: Need) -> Function:
+        types = f"{adapter.text}\nusing pc_signature = decltype(polycheck::signature_of(&pc_adapter))::type;"
+        caller = f"caller<pc_signature, {adapter.declared.required}>"
+        return self.built(
+            self._forwarding(need, types, caller, f"({counted.CALLEE})"), need, adapter.declared
+        )
 
     def _address(self) -> tuple[str, list[tuple[str, list[str]]]]:
         """The object that a method is called on, if any; and the name's parts with their arguments."""
@@ -67,7 +73,7 @@ class CxxDriver(FamilyDriver):
         owner, parts = self._address()
         path = tuple(name for name, _ in parts)
         concepts = set(re.findall(r"\bconcept\s+(\w+)", self.project.seen.own))
-        known = [_unconstrained(declared, concepts) for declared in self.project.outline.functions]
+        known = [templates.unconstrained(declared, concepts) for declared in self.project.outline.functions]
         found = [d for d in known if "::".join(("", *d.path)).endswith("::".join(("", *path)))]
         if owner or (not found and len(path) > 1):  # The class is named through an object or an alias.
             methods = [d for d in known if d.name == path[-1] and d.scopes and d.scopes[-1].is_class]
@@ -79,7 +85,7 @@ class CxxDriver(FamilyDriver):
             ] or methods
         found = [d for d in found if d.path == path] or found
         explicit = parts[-1][1]
-        fitting = [d for d in found if _takes_arguments(d.template, explicit)]
+        fitting = [d for d in found if templates.takes_arguments(d.template, explicit)]
         return sorted(fitting, key=lambda d: (not d.parameters, d.required, len(d.path), "&&" in str(d)))
 
     def _undeclared(self, need: Need) -> Function:
@@ -103,13 +109,15 @@ class CxxDriver(FamilyDriver):
             spelt: list[str] = []
             needed = len(explicit)
             for index, one in enumerate(template):
-                word = "using" if _is_type(one) else "static constexpr auto"
+                word = "using" if templates.is_type(one) else "static constexpr auto"
                 is_chosen = one.default is None or (
-                    need.mod and MODULUS_NAME.fullmatch(one.name) and not _is_type(one)
+                    need.mod and MODULUS_NAME.fullmatch(one.name) and not templates.is_type(one)
                 )
                 if index < len(explicit) or is_chosen:
                     value = (
-                        explicit[index] if index < len(explicit) else _argument(one, declared, need, element)
+                        explicit[index]
+                        if index < len(explicit)
+                        else templates.argument(one, declared, need, element)
                     )
                     spelt.append(f"::pc_a{len(outside)}")
                     outside.append(f"{word} pc_a{len(outside)} = {value};")
@@ -137,7 +145,7 @@ class CxxDriver(FamilyDriver):
             types = f"using pc_signature = decltype(polycheck::signature_of(&{path}::{name}))::type;"
         else:
             spaces = [scope.name for scope in declared.scopes if scope.name and not scope.is_class]
-            listed = ", ".join(_without_auto(one.type, element) for one in declared.parameters)
+            listed = ", ".join(templates.without_auto(one.type, element) for one in declared.parameters)
             inside.append(f"using type = void({listed});")
             scope_text = f"struct pc_scope {f': {path}' * is_member} {{ {' '.join(inside)} }};"
             types = "".join(f"namespace {space} {{" for space in spaces) + scope_text + "}" * len(spaces)
@@ -189,9 +197,12 @@ class CxxDriver(FamilyDriver):
                 if name in driver.names_in(words) or name in self.project.outline.types
             ]
             takes_modulus = "mod" in driver.names_in(code)
-            plain = [*own[:1] * (not need.is_float and not takes_modulus), *_elements(need, True, first)]
+            plain = [
+                *own[:1] * (not need.is_float and not takes_modulus),
+                *templates.elements(need, True, first),
+            ]
             plain += ["unsigned", "double", "unsigned long long"] * (need.dtype is None)
-        usual = _elements(need, True, out)[:1] * need.signature.takes_real
+        usual = templates.elements(need, True, out)[:1] * need.signature.takes_real
         taken = [(element, [*taken_as(out), *usual, element][0]) for element in taken_as(first)]
         return [*taken, *((element, [*usual, element][0]) for element in dict.fromkeys(plain))]
 
@@ -246,7 +257,7 @@ class CxxDriver(FamilyDriver):
         lent = [name for name in ("mint", "Mint") if name in driver.names_in(f"{self.symbol} {setup} {run}")]
         lent = [name for name in lent if name not in {*project.outline.types, *project.notebook.supplied}]
         lent = [name for name in lent if not re.search(rf"using\s+{name}\b|typedef[^;]*\b{name}\s*;", setup)]
-        modint = self._modint(need.mod or DEFAULT_MOD, lent) if lent or _MODINT in names else ""
+        modint = self._modint(need.mod or DEFAULT_MOD, lent) if lent or MODINT in names else ""
         return f"""{project.shielded(options + packaged("frame.h") + packaged("thunk.hpp") + modint)}
 {own_lines("--setup", setup)}
 {project.shielded(types)}
@@ -258,113 +269,32 @@ extern "C" {ENTRY} {{ {run} }}"""
         named = [
             name
             for name in types
-            if _MODINT_NAME.fullmatch(name.rpartition("::")[2]) or "modint" in name.lower()
+            if MODINT_NAME.fullmatch(name.rpartition("::")[2]) or "modint" in name.lower()
         ]
-        templates = [
+        generic = [
             f"::{name}<{mod}{'ULL' * (mod >= 2**63)}>"
             for name in named
-            if types[name] and MODULUS_NAME.fullmatch(types[name][0].name) and not _is_type(types[name][0])
-            and all(one.default for one in types[name][1:])
-        ]  # fmt: skip
+            for first in types[name][:1]
+            if MODULUS_NAME.fullmatch(first.name) and not templates.is_type(first)
+            if all(one.default for one in types[name][1:])
+        ]
         plain = [f"::{name}" for name in named if name in ("mint", "Mint", "Z", "modint") and not types[name]]
         alias = rf"\busing\s+(\w+)\s*=\s*(?:{'|'.join(named) or '$^'})\s*<"
         aliased = [f"::{name}" for name in re.findall(alias, self.project.seen.own) if types.get(name) == ()]
-        own = next(iter([*plain, *templates, *aliased]), None)
+        # A pasted helper's alias has the modulus of some other problem.
+        wanted = [name for name in plain if not self.project.is_only_pasted(name[2:])]
+        own = next(iter([*wanted, *generic, *plain, *aliased]), None)
         text = (
-            f"using {_MODINT} = {own};"
+            f"using {MODINT} = {own};"
             if own
-            else f"{stand_in_modint(self.project.seen.own)}using {_MODINT} = pc_modint<{mod}ULL>;"
+            else f"{stand_in_modint(self.project.seen.own)}using {MODINT} = pc_modint<{mod}ULL>;"
         )
-        return text + "".join(f"\nusing {alias} = {_MODINT};" for alias in aliases)
+        return text + "".join(f"\nusing {alias} = {MODINT};" for alias in aliases)
 
 
 def _shown(element: str) -> str:
     if taken := re.search(r"element_of\(\(void \(\*\)\((.*)\)\)0", element):
         return f"as in {taken[1]}"
     return (
-        "modint" if element == _MODINT else re.sub(r"__(\w+)_TYPE__", lambda m: f"{m[1].lower()}_t", element)
+        "modint" if element == MODINT else re.sub(r"__(\w+)_TYPE__", lambda m: f"{m[1].lower()}_t", element)
     )
-
-
-def _is_type(parameter: Declared) -> bool:
-    return (
-        re.match(
-            r"(class|typename)\s*(\.\.\.)?\s*\w*$|(std::)?[a-z_]*(integral|point|range|iterator)\b",
-            parameter.text,
-        )
-        is not None
-    )
-
-
-def _unconstrained(declared: Declaration, concepts: set[str]) -> Declaration:
-    """A template's parameter that one of the code's own concepts introduces is a type."""
-
-    def plain(template: Sequence[Declared]) -> tuple[Declared, ...]:
-        return tuple(
-            replace(one, text=f"class {one.name}")
-            if (found := re.fullmatch(r"(?:\w*::)*(\w+)\s*(<.*>)?", one.type)) and found[1] in concepts
-            else one
-            for one in template
-        )
-
-    scopes = tuple(replace(scope, template=plain(scope.template)) for scope in declared.scopes)
-    return replace(declared, template=plain(declared.template), scopes=scopes)
-
-
-def _takes_arguments(template: Sequence[Declared], explicit: Sequence[str]) -> bool:
-    pairs = zip(template, explicit, strict=False)
-    return len(explicit) <= len(template) and not any(
-        _is_type(one) and text[0].isdigit() for one, text in pairs
-    )
-
-
-def _takes_modulus(declared: Declaration) -> bool:
-    template = [*declared.template, *(one for scope in declared.scopes for one in scope.template)]
-    values = [
-        *(one for one in template if not _is_type(one)),
-        *(one for one in declared.parameters if one.name != "m"),
-    ]
-    return any(MODULUS_NAME.fullmatch(one.name) and not re.search(r"[<*]", one.text) for one in values)
-
-
-def _elements(need: Need, takes_modulus: bool, role: str = "x") -> list[str]:
-    """The types to try for a template's elements. Only a modint can bring a modulus that is not passed."""
-    number = NUMBERS[need.number] if need.dtype or (need.mod or 0) >= 2**63 else "long long"
-    if need.is_float:
-        return [f"std::complex<{number}>", number, _MODINT] if need.is_complex(role) else [number]
-    # A library's own types may convert from some integers only.
-    others = [NUMBERS["int64"], "int"] * (number == "long long")
-    return [_MODINT, number, *others] if need.mod and not takes_modulus else [number, *others, _MODINT]
-
-
-def _argument(parameter: Declared, declared: Declaration, need: Need, element: str) -> str:
-    """For a template's parameter that the user left out, by how the function uses it."""
-    name = parameter.name
-    if not _is_type(parameter):
-        if MODULUS_NAME.fullmatch(name):
-            return f"{need.mod or DEFAULT_MOD}{'ULL' * ((need.mod or 0) >= 2**63)}"
-        if re.fullmatch(r"(?i)g|\w*(root|gen)\w*", name):
-            return str(root_for("generator", 1, need.mod or DEFAULT_MOD))
-        if any(re.search(rf"\b{name}\b", one.text) for one in declared.parameters):
-            return str(need.length or driver.USUAL_LENGTH)
-        raise BuildError(
-            f"{declared.name} is a template, and nothing gives its parameter {parameter.text}; "
-            f"write the arguments out, as in {declared.name}<...>"
-        )
-    uses = [one for one in declared.parameters if re.search(rf"\b{name}\b", one.type)]
-    if _MODINT_NAME.fullmatch(name) and len(name) > 1:
-        return _MODINT
-    if any(re.search(rf"(?i)(complex|cplx|cmplx|cpx)\w*\s*<\s*{name}\b", one.type) for one in uses):
-        return NUMBERS[need.number] if need.is_float else "double"
-    if not uses or any(
-        re.search(rf"[<,]\s*(const\s+)?{name}\b|\b{name}\s*(const\s*)?[*\[(]", one.type) for one in uses
-    ):
-        return element
-    if re.search(r"It|(?i:iter|ptr)", name) or uses[0].name in ("first", "begin"):
-        return f"{element} *"
-    is_number = re.fullmatch(r"[nmk]|len|size", uses[0].name) or MODULUS_NAME.fullmatch(uses[0].name)
-    return "long long" if is_number else f"std::vector<{element}>"
-
-
-def _without_auto(text: str, element: str) -> str:
-    return re.sub(r"\bauto\b", element if re.search(r"[<*]", text) else f"std::vector<{element}>", text)

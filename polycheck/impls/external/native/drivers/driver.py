@@ -117,6 +117,10 @@ class BrokenSource(BuildError):
     """It does not compile even with no driver."""
 
 
+class Unloadable(BuildError):
+    """It was built, and died when it was loaded or its types were probed. Another overload may not."""
+
+
 class Mended(Exception):
     """Something missing was supplied, so the build is worth trying again."""
 
@@ -147,7 +151,7 @@ def _together(complaints: Sequence[tuple[str, BuildError]]) -> BuildError:
     if not first or not lines:
         return complaints[0][1]
     heading = f"That was with elements of type {first}. Other types were refused too:"
-    return BuildError("\n".join([str(complaints[0][1]), heading, *lines]))
+    return type(complaints[0][1])("\n".join([str(complaints[0][1]), heading, *lines]))
 
 
 def _until_settled(way: Callable[[], Function]) -> Function:
@@ -191,6 +195,10 @@ class Driver(ABC):
     @property
     def initializers(self) -> Sequence[str]:
         """Functions that look as if they must be called first."""
+        return ()
+
+    def setups(self, function: Function, need: Need) -> Sequence[str]:
+        """Calls that would fill a table which it reads, where it is plain what to give them."""
         return ()
 
     def doubts(self, function: Function) -> Sequence[str]:
@@ -250,7 +258,7 @@ class Driver(ABC):
             with closing(Supervisor(self.target.text, loader, self.limits, environment)) as worker:
                 reply = worker.ask(Request(binary, None, mod=min(need.mod or DEFAULT_MOD, DEFAULT_MOD)))
             if isinstance(reply, Mishap):
-                raise PolycheckError(f"cannot load {self.target.text}: it {reply.summary} while loading")
+                raise Unloadable(f"cannot load {self.target.text}: it {reply.summary} while loading")
             write_atomically(stored, "".join(f"{i} {row.hex()}\n" for i, row in reply.given.items()).encode())
         return {int(i): bytes.fromhex(row) for i, row in map(str.split, stored.read_text().splitlines())}
 

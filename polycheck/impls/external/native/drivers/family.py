@@ -1,12 +1,15 @@
 """What the drivers of C and C++ share."""
 
+import functools
 import re
-from collections.abc import Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from polycheck.contract.contract import DEFAULT_MOD
-from polycheck.impls.external.native.drivers import driver, suggestion, tables
-from polycheck.impls.external.native.drivers.driver import SETUP_NAME, BuildError, Driver, Need
+from polycheck.impls.external.native.drivers import counted, driver, scanning, suggestion, tables
+from polycheck.impls.external.native.drivers.driver import SETUP_NAME, BuildError, Driver, Need, Way
 from polycheck.impls.external.native.drivers.project import Project, own_lines
 from polycheck.impls.external.native.drivers.scanning import Declaration, Declared
 from polycheck.impls.external.native.function import Function, Parameter
@@ -24,6 +27,7 @@ NUMBERS = {
         f"{sign}int{bits}": f"__{sign.upper()}INT{bits}_TYPE__" for sign in ("", "u") for bits in (16, 32, 64)
     },
 }
+_LENGTH = re.compile(r"(?i)_*(n|len|length|size|sz|lim|limit)_*")
 ENTRY = '__attribute__((visibility("default"))) void polycheck_run(pc_frame *pc_f)'
 
 
@@ -51,6 +55,19 @@ class FamilyDriver(Driver):
         functions = () if self.project.is_installed else self.project.outline.functions
         return [str(declared) for declared in functions if SETUP_NAME.search(declared.name)]
 
+    def setups(self, function: Function, need: Need) -> Sequence[str]:
+        outline = self.project.outline
+        setters = {setter for _, setter in tables.unset(outline, [function.declared_name], function.required)}
+        found = []
+        for declared in (d for d in outline.functions if d.name in setters and SETUP_NAME.search(d.name)):
+            names = [one.name for one in declared.parameters[: declared.required]]
+            # A product's table may need any multiple of its length, and `init(k)` may fill 2^k places.
+            is_length = need.signature.is_transform and len(names) == 1 and bool(_LENGTH.fullmatch(names[0]))
+            is_length = is_length and not re.search(rf"<<\s*\(?{names[0]}\b", outline.bodies[declared.name])
+            if (is_length or not names) and not any(scope.is_class for scope in declared.scopes):
+                found.append(f"{'::'.join(declared.path)}({'n' * len(names)})")
+        return found
+
     def doubts(self, function: Function) -> Sequence[str]:
         loops = self.project.notebook.doubtful_loops(self.project.seen.own)
         found = [
@@ -73,7 +90,9 @@ class FamilyDriver(Driver):
         known = [declared for declared in known if {*owners[-1:]} <= {*declared.path}] or known
         if not known:
             return super().example(need)
-        declared = max(known, key=lambda d: sum(self._place(one).is_array for one in d.parameters))
+        arrays = {d: sum(self._place(one).is_array for one in d.parameters) for d in known}
+        enough = [d for d in known if arrays[d] >= len(need.signature.vectors)]
+        declared = min(enough, key=lambda d: d.required) if enough else max(known, key=arrays.__getitem__)
         places = [self._place(one) for one in declared.parameters[: declared.required]]
         owner = declared.scopes[-1] if declared.scopes else None
         if not (owner and owner.is_class) or re.search(r"\b(static|friend)\b", declared.before):
@@ -112,6 +131,26 @@ class FamilyDriver(Driver):
             f"int {name} = pc_f->{name}; " for name in sorted(driver.names_in(code) & {"n", "m"})
         )
         return code and f"{lengths}{own_lines('--setup', code)}pc_f->tick(1);"
+
+    def adapted(self, declared: Declaration, need: Need) -> Iterator[Sequence[Way]]:
+        """The ways of calling a function over structs that count their values."""
+
+        def build(adapter: counted.Adapter) -> Function:
+            try:
+                function = self.through(adapter, need)
+            except BuildError as error:
+                if "pc_adapter" not in str(error):
+                    raise
+                raise BuildError(driver.unfit(self.target.text, str(declared), self.example(need))) from None
+            notes = (*function.notes, adapter.note)
+            return replace(function, shown=str(declared), declared_name=declared.name, notes=notes)
+
+        code = scanning.without_literals(self.project.seen.own)
+        for adapter in counted.adapters(declared, code, need, self.language == CXX):
+            yield [Way(functools.partial(build, adapter))]
+
+    @abstractmethod
+    def through(self, adapter: counted.Adapter, need: Need) -> Function: ...
 
     def built(
         self, text: str, need: Need, declared: Declaration | None, written: Sequence[Declared] = ()

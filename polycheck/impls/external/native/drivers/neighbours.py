@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from polycheck.impls.external.native.toolchain import CXX, RUST, Language, is_header, language_of
+from polycheck.impls.external.native.toolchain import CXX, RUST, C, Language, is_header, language_of
 
 _MOST_FILES = 3000
 _MOST_BYTES = 2**18
@@ -61,6 +61,13 @@ def headers_defining(symbol: str, source: Path, known: Collection[Path]) -> list
     return [file for *_, file in sorted(found)]
 
 
+def sources_around(source: Path) -> list[Path]:
+    """The C and C++ sources of its repository, nearest first. There are none outside a repository."""
+    top = repository_of(source)[-1]
+    files = itertools.islice(_files(top, CXX, C), _MOST_FILES) if os.path.lexists(top / ".git") else ()
+    return sorted(files, key=lambda file: -len(Path(os.path.commonpath([file, source])).parts))
+
+
 def folder_holding(header: str, source: Path) -> Path | None:
     """The nearest in its repository, for a header that is included by a name that no path leads to."""
     parts = Path(header).parts
@@ -69,7 +76,7 @@ def folder_holding(header: str, source: Path) -> Path | None:
     return max(found, key=lambda folder: len(os.path.commonpath([folder, source])), default=None)
 
 
-def _files(top: Path, language: Language) -> Iterator[Path]:
+def _files(top: Path, *languages: Language) -> Iterator[Path]:
     for folder, folders, names in os.walk(top):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (Path(folder, name) for name in sorted(names) if language_of(Path(name)) == language)
+        yield from (Path(folder, name) for name in sorted(names) if language_of(Path(name)) in languages)

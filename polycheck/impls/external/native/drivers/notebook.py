@@ -157,7 +157,8 @@ class Notebook:
     def supply(self, complaints: str, code: str) -> bool:
         """Adds what the complaints about the preprocessed `code` name. False if there is nothing to add."""
         named = missing_names(complaints)
-        if not named:
+        # GCC does not name a base class that is missing.
+        if not named and (self.supplied or "expected template-name" not in complaints):
             return False
         if not self.supplied:
             self._template = _template_near(self._source)

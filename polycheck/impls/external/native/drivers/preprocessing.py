@@ -16,6 +16,7 @@ _NOT_FOUND = re.compile(r"fatal error: (?:'(.+)' file not found|(.+): No such fi
 _LANGUAGE_HEADERS = re.compile(r"/c\+\+/|intrin|/bits/|/sys/")
 _PHRASE = "polycheck_phrase"
 _MOST_LEVELS = 6
+BOARD = Path(__file__).with_name("text") / "board"
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ def _folder_holding(header: str, home: Path) -> Path | None:
         for root in (level, *(level / name for name in ("include", "inc", "Include", "src", "common"))):
             if os.path.isfile(root / header):  # noqa: PTH113
                 return root
-    return neighbours.folder_holding(header, home / "source")
+    return neighbours.folder_holding(header, home / "source") or (
+        BOARD if (BOARD / header).is_file() else None
+    )
 
 
 def _sorted_out(

@@ -25,7 +25,7 @@ from polycheck.impls.external.native.drivers.driver import (
     statements,
 )
 from polycheck.impls.external.native.drivers.notebook import MODULAR, Notebook, missing_names
-from polycheck.impls.external.native.drivers.preprocessing import preprocess
+from polycheck.impls.external.native.drivers.preprocessing import BOARD, preprocess
 from polycheck.impls.external.native.toolchain import CXX, Language, Toolchain
 from polycheck.impls.external.sources import Sources, shown_paths
 from polycheck.impls.target import Target
@@ -50,6 +50,7 @@ _REDEFINED = re.compile(
 )
 _CONSTANT = re.compile(rb"\s*(static\s+)?const[^;=]*=[^;]*;\s*(//.*)?$")
 _ALIAS = re.compile(rb"\s*(typedef\b|using\s+\w+\s*=)[^;]*;\s*(//.*)?$")
+_BODIES = re.compile(rb"(?m)^\s*#\s*if(?:def\s+|\s+defined[\s(]+)(\w+_IMPL(?:EMENTATION)?)\b")
 _COMMENT = re.compile(r"(?s)/\*.*?\*/|//[^\n]*")
 _MOST_NEIGHBOURS = 5
 
@@ -81,6 +82,7 @@ class Project:
         self.symbol = self.expanded(symbol or "")
         self.standard = self.tools.standards[0]
         self.siblings: list[Path] = []
+        self._sought: list[str] = []  # Each name, once for each sibling that was linked for it.
         self._is_sound = False  # It is known to compile on its own.
 
     def _read(self, tools: Toolchain, is_first: bool = False) -> None:
@@ -89,7 +91,12 @@ class Project:
         self.tools = self.seen.tools
         self._carry([*self.seen.files, *toolchain.existing_files(self.folder, tools.cflags)])
         self.outline = scanning.outline(self.seen.own + self.seen.installed * self.is_installed)
-        self._notes += [f"{self._shown(root)} was put on the include path" for root in self.seen.roots]
+        self._notes += [
+            "Arduino's headers were stood in for; `int` and `double` have this machine's sizes, not a board's"
+            if root == BOARD
+            else f"{self._shown(root)} was put on the include path"
+            for root in self.seen.roots
+        ]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -103,6 +110,11 @@ class Project:
     @functools.cached_property
     def installed_functions(self) -> list[scanning.Declaration]:
         return scanning.outline(self.seen.installed).functions
+
+    def is_only_pasted(self, name: str) -> bool:
+        """Whether it may have come with a neighbour, and nothing that the user wrote asks for it."""
+        own = _COMMENT.sub("", self.sources.files.get(self.source, b"").decode("latin-1"))
+        return bool(self._neighbours) and not re.search(rf"\b{name}\b", " ".join([own, *self._phrases]))
 
     def expanded(self, phrase: str) -> str:
         """The target's name or call, with macros expanded."""
@@ -131,6 +143,7 @@ class Project:
             return made
         if (
             self._link_siblings(made)
+            or self._ask_for_bodies(made)
             or self._add_sequel(made, driver, mod)
             or self._allow_intrinsics(made)
             or self._mend(made)
@@ -298,13 +311,26 @@ class Project:
         return False
 
     def _link_siblings(self, complaints: str) -> bool:
-        wanted = siblings.undefined(complaints)
+        # A source that has the name may define another function of it, and so may the next hundred.
+        wanted = {name for name in siblings.undefined(complaints) if self._sought.count(name) < 2}
         found = list(siblings.definers(wanted, self.sources.files, self.tools, self.folder)) if wanted else []
         for sibling, seen in found:
             self.siblings.append(sibling)
+            self._sought += wanted & scanning.outline(seen.own).defined
             self._carry(seen.files)
             self._add_flags(*(f"-I{root}" for root in seen.roots))
         return bool(found)
+
+    def _ask_for_bodies(self, complaints: str) -> bool:
+        """A library in one header gives them to the one source that defines its macro."""
+        texts = self.sources.files.values() if siblings.symbols(complaints) else ()
+        names = [name.decode() for text in texts for name in _BODIES.findall(text)]
+        for name in (name for name in names if f"#define {name}\n" not in self._directives):
+            self._directives = f"#define {name}\n{self._directives}"
+            self._read(self.tools)
+            self._notes.append(f"{name} was defined, for the functions' bodies")
+            return True
+        return False
 
     def _add_sequel(self, complaints: str, driver: str, mod: int | None) -> bool:
         """A library of headers may declare a function in one, and define it in another."""

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from polycheck.impls.external.native.drivers import scanning
+from polycheck.impls.external.native.drivers import neighbours, scanning
 from polycheck.impls.external.native.drivers.driver import BuildError
 from polycheck.impls.external.native.drivers.preprocessing import Preprocessed, preprocess
 from polycheck.impls.external.native.toolchain import CXX, C, Toolchain, is_header, language_of
@@ -52,15 +52,21 @@ def _candidates(wanted: set[str], known: Collection[Path]) -> Iterator[Path]:
     homes |= {up / "src": None for home in homes for up in (home, *home.parents[:2])}
     stems = {file.stem for file in known}
     files = [file for home in homes if os.path.isdir(home) for file in sorted(home.iterdir())]  # noqa: PTH112
+    near = len(files)
+    files += (
+        [file for file in neighbours.sources_around(next(iter(known))) if file not in files] if known else []
+    )
     endings = {"_".join(name.split("_")[cut:]) for name in wanted for cut in range(name.count("_") + 1)}
     mention = re.compile(rf"\b({'|'.join(map(re.escape, filter(None, endings)))})\s*[(\[=;]".encode())
     defining = re.compile(
         mention.pattern.removesuffix(rb"[(\[=;]") + rb"(\([^;{}]*\)\s*\{|(\[[^];]*\]\s*)+=)"
     )
     ranked: list[tuple[bool, bool, int, Path]] = []
-    for file in files:
+    for index, file in enumerate(files):
         if language_of(file) in (C, CXX) and not is_header(file) and file not in known:
             with suppress(OSError):
                 if file.is_file() and mention.search(text := file.read_bytes()):
-                    ranked.append((not defining.search(text), file.stem not in stems, len(ranked), file))
+                    is_unlikely = not defining.search(text)
+                    if index < near or not (is_unlikely or re.search(rb"\bmain\s*\(", text)):
+                        ranked.append((is_unlikely, index >= near or file.stem not in stems, index, file))
     return (file for *_, file in sorted(ranked))
