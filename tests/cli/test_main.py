@@ -1,7 +1,6 @@
-import contextlib
-
 """Our own trouble is exit code 2 and one line, never a traceback and never a verdict."""
 
+import contextlib
 import os
 import subprocess
 import sys
