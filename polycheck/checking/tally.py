@@ -78,7 +78,7 @@ class Tally:
 
     def coverage(self) -> Coverage:
         accuracy = {
-            key: Accuracy(math.sqrt(sum(error**2 for error, _ in seen) / len(seen)), sum(n for _, n in seen))
+            key: Accuracy(_root_mean_square([error for error, _ in seen]), sum(n for _, n in seen))
             for key, seen in sorted(self._errors.items())
         }
         return Coverage(
@@ -107,3 +107,8 @@ class Tally:
         ends = self.contract.range
         is_centred = ends is None or abs(ends[0] + ends[1]) * 8 <= ends[1] - ends[0]
         return attempt.call.length if is_centred and not self.contract.signature.has_nodes else 1
+
+
+def _root_mean_square(errors: list[float]) -> float:
+    """The square of a garbage answer's error may not fit a float."""
+    return math.hypot(*(error / math.sqrt(len(errors)) for error in errors))

@@ -300,6 +300,13 @@ def test_a_kernel_that_crashes_outside_its_lengths(polycheck_cli, folder):
     assert (ran.code, "with `--lengths multiple:16` it passes" in ran.out) == (1, True)
 
 
+def test_a_transform_that_hangs_on_one_value(polycheck_cli, folder):
+    source = "import numpy\ndef fft(x):\n while len(x) == 1: pass\n return numpy.fft.fft(x) * (len(x) > 2)"
+    (folder / "k.py").write_text(source)
+    ran = polycheck_cli("check k.py --op dft --max-len 8 --effort quick --jobs 1 --timeout 0.3")
+    assert (ran.code, "with `--min-len 4` it passes" in ran.out) == (1, True)
+
+
 def test_a_hint_that_excuses_short_inputs_does_not_hide_a_fault_on_long_ones():
     def fft(x):
         assert len(x) > 2

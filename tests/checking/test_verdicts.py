@@ -180,3 +180,10 @@ def test_a_witness_stored_under_other_flags_raises_no_false_alarm():
         return np.convolve(a, b, "same")
 
     assert [check(same, max_len=8, mode=mode).verdict for mode in ("full", "same")] == ["fail", "pass"]
+
+
+def test_an_error_whose_square_overflows_is_a_failure_like_any_other(no_workers):
+    def garbage(x):
+        return np.fft.fft(x) + 1e290 * (len(x) == 4)
+
+    assert polycheck.check(garbage, op="dft", max_len=8, effort="quick").verdict == "fail"

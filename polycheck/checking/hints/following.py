@@ -64,7 +64,7 @@ def _run(
         if is_explained and earlier is not None and failure.smallest and _may_be_hinted(task):
             if _is_repeatable(failure):
                 announce(failure, False)  # What was seen need not wait for the search.
-                hint = hint_for(task, failure.smallest, earlier)
+                hint = hint_for(task, failure.smallest, earlier, failure.symptom in COSTLY)
             hint = hint or _misread(task, failure)
             failure = _with_hint(failure, hint) if hint else failure
         announce(failure, is_explained)
@@ -80,7 +80,7 @@ def _may_be_hinted(task: Task) -> bool:
 
 def _is_repeatable(failure: Failure) -> bool:
     calls = failure.smallest.calls if failure.smallest else ()
-    return len(calls) == 1 and not calls[0].manner and failure.symptom not in (*COSTLY, "clobbered")
+    return len(calls) == 1 and not calls[0].manner and failure.symptom != "clobbered"
 
 
 def _misread(task: Task, failure: Failure) -> Hint | None:

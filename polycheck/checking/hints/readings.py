@@ -13,11 +13,11 @@ import numpy as np
 
 from polycheck.base.vectors import as_vector
 from polycheck.checking.engine import Task
+from polycheck.checking.inference.lengths import is_slight
 from polycheck.checking.inference.probing import Prober, sample
 from polycheck.contract import Call, Contract, expand_options
 from polycheck.contract.options import DEFAULT_RANGE
 from polycheck.properties.inputs.lengths import length_at_most
-from polycheck.properties.judging.tolerances import unit_roundoff
 
 Flags = Mapping[str, Any]
 _LONGEST = {1: 128, 2: 16, 3: 8}  # That a hint is confirmed to, by the number of dimensions.
@@ -25,7 +25,6 @@ _LONGEST_BITS = 4096
 ORDINARY = (16, 8)  # Lengths that suit nearly every kernel.
 NATURALS = (0, DEFAULT_RANGE[1])
 HINTED_MODES = ("same", "valid", "same-late", "head-first", "head-second")
-_SLIGHT = 1e-2  # A relative error that rounding could have grown to.
 
 
 @dataclass(frozen=True)
@@ -123,10 +122,8 @@ class Behaviour:
         """At other lengths than powers of two, an error that grows has other sources."""
         length = self.failing.length
         is_radix_2 = not self._contract.signature.is_transform or length & (length - 1) == 0
-        if self._contract.domain != "float" or not is_radix_2:
-            return False
-        error = self._prober.attempt(self.failing, self._contract).judgement.error
-        return error is not None and error * unit_roundoff(self._contract) < _SLIGHT
+        is_float = self._contract.domain == "float"
+        return is_float and is_radix_2 and is_slight(self._prober.attempt(self.failing, self._contract))
 
     @property
     def stops_at_a_sign(self) -> bool:

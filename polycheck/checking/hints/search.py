@@ -32,6 +32,7 @@ from polycheck.properties.inputs.lengths import length_at_most, shape_of
 
 _BUDGET, _A_CONFIRMATION = 3000, 500  # In calls.
 _MOST_FLAGS = 4
+_MOST_SHORTEST = 8
 _OF_ONE_OPERATION = ("op", "wrap", "query_range")
 
 
@@ -48,10 +49,11 @@ class Hint:
         return self.sentence + f". That asks less of it: this is a fault unless {unless}" * bool(unless)
 
 
-def hint_for(task: Task, witness: Witness, earlier: Flags) -> Hint | None:
+def hint_for(task: Task, witness: Witness, earlier: Flags, is_costly: bool) -> Hint | None:
     """`earlier` are the flags of a hint that the task's kernel is already held to."""
     with suppress(PolycheckError), Prober(task.kernel.under(()), task.settings.limits, _BUDGET) as prober:
-        return _Search(task, witness.contract, witness.calls[-1], prober, earlier).hint()
+        search = _Search(task, witness.contract, witness.calls[-1], prober, earlier)
+        return search.past_the_shortest() if is_costly else search.hint()
     return None
 
 
@@ -71,6 +73,17 @@ class _Search(Behaviour):
                     if hint := self._tried({**recognition, **reading}):
                         return hint
         return self._conceded(is_telling=False) or (self._stranger() if self.is_ordinarily_wrong else None)
+
+    def past_the_shortest(self) -> Hint | None:
+        """All that is tried after a hang, which is too dear to repeat. Halving never brings 0 down to 1."""
+        if not self._contract.signature.is_transform or self.failing.length > 2 or "min_len" in self._stated:
+            return None
+        least = 2 * self.failing.length
+        while least <= _MOST_SHORTEST and (kernel := self._held({"min_len": least})):
+            if (failing := self._first_failure(kernel)) is None:
+                return self._hint({"min_len": least}, kernel)
+            least = 2 * failing.length
+        return None
 
     def _conceded(self, is_telling: bool) -> Hint | None:
         """The least concession that mends the failure, and then whatever the next failure calls for."""

@@ -11,11 +11,13 @@ from polycheck.checking.inference.probing import Prober, sample
 from polycheck.contract import Contract
 from polycheck.contract.lengths import LengthRules
 from polycheck.properties.inputs.lengths import allowed_lengths, has_two_lengths, lengths_of, snap
+from polycheck.properties.judging.tolerances import unit_roundoff
 from polycheck.properties.live import Attempt
 
 _LONGER = (64, 80, 96, 100, 112, 120, 128, 160, 192, 224, 240, 256, 352)
 _FRAME = re.compile(r'File "(.*)", line (\d+).*\n(.*)')
 _LONGEST_MINIMUM = 64
+_SLIGHT = 1e-2  # A relative error.
 _NEARLY_ALL, _MOST = 0.9, 0.7  # Of the lengths outside the rule: if some answers are wrong; if none is.
 
 
@@ -59,6 +61,12 @@ def is_refusal(attempt: Attempt) -> bool:
     return is_own and re.search(rf"(^|:)\s*({keyword})\b", source) is not None
 
 
+def is_slight(attempt: Attempt) -> bool:
+    """Whether rounding could have grown to its error. A kernel that is so near was meant for the length."""
+    error, contract = attempt.judgement.error, attempt.contract
+    return contract.domain == "float" and error is not None and error * unit_roundoff(contract) < _SLIGHT
+
+
 def _shapes(contract: Contract) -> list[tuple[int, int]]:
     longer = _LONGER if contract.dims == 1 and not contract.signature.has_nodes else ()
     count = 48 if longer else 16
@@ -94,7 +102,7 @@ def _are_beyond_it(attempts: Sequence[Attempt], may_be_silent: bool) -> bool:
     if not attempts:
         return False
     stopped = sum(attempt.outcome.mishap is not None for attempt in attempts)
-    failed = sum(attempt.symptom is not None for attempt in attempts)
+    failed = sum(attempt.symptom is not None and not is_slight(attempt) for attempt in attempts)
     if stopped == failed and all(map(is_refusal, (a for a in attempts if a.symptom))):
         return failed >= _MOST * len(attempts)
     return failed >= _NEARLY_ALL * len(attempts) and (may_be_silent or 2 * stopped >= failed)
