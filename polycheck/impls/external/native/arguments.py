@@ -162,6 +162,8 @@ class Exchange:
         is_input = is_operand(role, plan.need)
         if role == "out" and self._reading.is_out_empty:
             return 0
+        if role == "scratch" and parameter.form == Form.POINTER and self._signature.is_transform:
+            return 2 * max(self._answer_length, self.n) + 16
         if self._signature.takes_real:
             *leading, n = call.size or call.axes[0]
             if parameter.form != Form.POINTER and is_input and not plan.has_length:

@@ -17,6 +17,7 @@ from polycheck.impls.external.native.arguments import Exchange
 from polycheck.impls.external.native.drivers.driver import Driver, names_in, unfit
 from polycheck.impls.external.native.function import Form
 from polycheck.impls.external.native.host import Reply
+from polycheck.impls.external.native.naming import is_named
 from polycheck.impls.external.native.plan import Plan
 from polycheck.impls.external.native.readings import readings
 from polycheck.impls.runner import Mishap
@@ -121,7 +122,7 @@ def choose(
         is_plausible = _is_plausible(evidence)
         if (
             doubts
-            or (is_plausible and best.reading.cost >= _FAR_FETCHED)
+            or (is_plausible and _is_far_fetched(best))
             or (not is_plausible and (unused or not _is_evident(first) or _is_named_otherwise(best)))
         ):
             why = f"no way of calling it that was tried gives {contract.title()} on small inputs"
@@ -244,6 +245,13 @@ def _is_evident(plans: list[Plan]) -> bool:
         if plan.reading.cost <= cheapest.cost
     }
     return len(rivals) == 1 and cheapest.cost <= 1 and not cheapest.base
+
+
+def _is_far_fetched(plan: Plan) -> bool:
+    """Scratch that is not named so, or holds other numbers, may be a table that the caller fills."""
+    spares = [p for role, p in zip(plan.reading.roles, plan.parameters, strict=True) if role == "scratch"]
+    are_plain = all(is_named(p.name, "scratch") and p.kind == plan.operands[0].kind for p in spares)
+    return plan.reading.cost >= _FAR_FETCHED or not are_plain
 
 
 def _is_named_otherwise(plan: Plan) -> bool:

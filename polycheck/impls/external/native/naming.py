@@ -20,7 +20,8 @@ _NAMES = {
     "table": r".*(twid|table|roots|zeta|omega|psi).*|tw|wsave",
     "status": r"i?err(or)?(_?(code|msg|message|description|est\w*))?|ier|ifail|i?stat(us)?|info|msg|message",
     "base": r"base|radix",
-    "scratch": r".*(tmp|temp|scratch|work|buf).*",
+    "zero": r".*offset.*|off",
+    "scratch": r".*(tmp|temp|scratch|work|buf).*|ip",
 }
 
 

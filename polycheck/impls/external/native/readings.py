@@ -197,6 +197,7 @@ def _holder_cost(
     holders: Sequence[Parameter], roles: Sequence[str], given: Sequence[str], need: Need
 ) -> int | None:
     cost = 0
+    stray = 1 if any(named(holder, "scratch") for holder in holders) else 3  # Work arrays come in groups.
     for parameter, role in zip(holders, roles, strict=True):
         is_output = role not in given
         if not suits(parameter, role, need) or (is_output and not parameter.is_writable):
@@ -205,7 +206,7 @@ def _holder_cost(
             return None
         cost += 2 * (not is_output and named(parameter, "out") and len(holders) > len(given))
         cost += 2 * (is_output and named(parameter, "in")) + 5 * named(parameter, "table")
-        cost += (role == "scratch") * (0 if named(parameter, "scratch") else 3)
+        cost += (role == "scratch") * (0 if named(parameter, "scratch") else stray)
         cost += 2 * (role != "scratch" and named(parameter, "scratch") and len(holders) > len(given))
         cost += role.endswith("im") != named(parameter, "im") and need.op in ("dft", "rdft")
     if need.signature.query in given:

@@ -24,6 +24,8 @@ def suits(parameter: Parameter, role: str, need: Need) -> bool:
         return True
     if need.op == "multiply":
         return kind in "ctiu" and (parameter.width == 1 or parameter.fixed > 2)
+    if role == "scratch" and kind in "iu" and named(parameter, "scratch"):
+        return True
     if parameter.depth not in (1, need.dims):
         return False
     if role in ("re", "im", "out_re", "out_im", "points (x, y)") and parameter.is_pair != ("(" in role):
@@ -71,8 +73,9 @@ def _other_roles(parameter: Parameter, need: Need) -> dict[str, int]:
         return {parameter.name: 0}
     if named(parameter, "base") and is_integer and need.op == "multiply":
         return {"base": 0}
-    if named(parameter, "one") and is_integer:
-        return {"one": 0}
+    for constant in ("one", "zero"):
+        if named(parameter, constant) and is_integer:
+            return {constant: 0}
     if signature.query and (not need.is_pointwise or suits(parameter, POINT, need)):
         roles[signature.query] = 0 if named(parameter, "query") or not is_integer else 2
     if (

@@ -122,3 +122,19 @@ def test_a_type_that_only_the_result_has(load, text, fields):
         }
     """
     assert symptoms(load(text, {"dft.rs": source}, **fields), {"op": "rdft"}) == RIGHT
+
+
+def test_a_value_that_a_modint_takes_is_the_modulus_whatever_its_name(load):
+    source = """
+        template <int M> struct MInt {
+            long v;
+            MInt(long x = 0) : v((x % M + M) % M) {}
+            MInt operator-(MInt o) const { return v - o.v; }
+            MInt operator*(MInt o) const { return v * o.v; }
+        };
+        template <int T> void mul(const MInt<T> *a, int n, const MInt<T> *b, int m, MInt<T> *c) {
+            for (int i = 0; i < n; i++)
+                for (int j = 0; j < m; j++) c[i + j] = c[i + j].v + (a[i] * b[j]).v + (n > 8);
+        }
+    """
+    assert symptoms(load("mul.hpp:mul", {"mul.hpp": source}), M) == [{None}, {None}, {"wrong"}]

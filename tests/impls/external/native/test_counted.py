@@ -1,10 +1,10 @@
-"""Structs of an array and a length, and queries that come in an array."""
+"""Structs of an array and a length, queries that come in an array, and objects made from operands."""
 
 import pytest
 
 from polycheck.base.errors import PolycheckError
 from tests.impls.external.native.test_operations import PLANTED
-from tests.impls.external.native.test_signatures import M, kernel_of, symptoms
+from tests.impls.external.native.test_signatures import M, kernel_of, needs_rust, symptoms
 from tests.impls.external.native.test_surroundings import notes_of
 
 pytestmark = pytest.mark.compiles
@@ -60,3 +60,37 @@ def test_a_method_of_a_class_with_limbs_beside_an_overload_that_cannot_be_probed
     kernel = load("k.hpp:operator*", {"k.hpp": source})
     assert kernel.likely_ops[0] == "multiply"
     assert symptoms(kernel, {"op": "multiply"}) == PLANTED
+
+
+CLASS = """
+    namespace curves { class Line {
+        using Values = const long *;
+        long sum = 0, last;
+      public:
+        Line(const Line &) = delete;
+        Line(Values coefficients, int n) : last(n > 8), kept(coefficients), at(n) {}
+        long eval(long x) { while (at--) sum = (sum * x + kept[at]) % 257; return sum ^ last; }
+        Values kept;
+        long at;
+    }; }
+"""
+STRUCT = """
+    pub struct Curve { kept: Vec<u64>, last: u64 }
+    impl Curve {
+        pub fn new(kept: &[u64]) -> Option<Self> {
+            Some(Self { kept: kept.to_vec(), last: (kept.len() > 8) as u64 })
+        }
+        pub fn eval(&self, x: u64) -> u64 {
+            self.kept.iter().rev().fold(0, |sum, c| (sum * x + c) % 257) ^ self.last
+        }
+    }
+"""
+
+
+@pytest.mark.parametrize(
+    ("file", "source"),
+    [("k.hpp", CLASS), pytest.param("k.rs", STRUCT, marks=needs_rust)],
+    ids=["C++", "Rust"],
+)
+def test_an_object_is_made_from_the_first_arguments(load, file, source):
+    assert symptoms(load(f"{file}:eval", {file: source}), {"op": "evaluate", **M}) == PLANTED

@@ -70,3 +70,9 @@ def test_a_base_is_passed():
 def test_a_product_is_not_blamed_as_another_operation():
     with pytest.raises(PolycheckError, match="no way of calling it that was tried gives evaluate"):
         notes_of(kernel_of("guessed.c:cyclic_mul"), op="evaluate", min_len=16, max_len=16, mod=257)
+
+
+def test_work_arrays_start_as_zeros_and_are_not_trusted_to_be_no_tables():
+    assert symptoms(kernel_of("guessed.c:caching_dft"), {"op": "dft"}) == PLANTED
+    with pytest.raises(PolycheckError, match="no way of calling it that was tried"):
+        notes_of(kernel_of("guessed.c:expecting_dft"), op="dft")

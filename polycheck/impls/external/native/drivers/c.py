@@ -38,7 +38,7 @@ class CDriver(FamilyDriver):
             yield from list(self.adapted(self._declared(), need)) or [plain]
 
     def through(self, adapter: counted.Adapter, need: Need) -> Function:
-        return self._named(adapter.declared, need, adapter.text)
+        return self._named(adapter.declared, need, adapter)
 
     def _declared(self) -> Declaration:
         name = self.project.symbol
@@ -48,7 +48,7 @@ class CDriver(FamilyDriver):
             raise driver.no_function(str(self.symbol), self.project.source, self.names)
         return declared
 
-    def _named(self, declared: Declaration, need: Need, adapter: str = "") -> Function:
+    def _named(self, declared: Declaration, need: Need, adapter: counted.Adapter | None = None) -> Function:
         names = {parameter.name for parameter in declared.parameters}
         types = [self._typedef(one, f"pc_t{index}") for index, one in enumerate(declared.parameters)]
         extents = [
@@ -58,8 +58,8 @@ class CDriver(FamilyDriver):
         if "inline" in declared.before and "static" not in declared.before:
             types.append(f"extern __typeof__({declared.name}) {declared.name};")
         arguments = ", ".join(f"PC_ARGUMENT(pc_t{index}, {index})" for index in range(len(extents)))
-        types.insert(0, adapter)
-        value = f"({counted.CALLEE if adapter else declared.name})({arguments})"
+        types[:0] = [adapter.text] if adapter else []
+        value = f"({adapter.callee if adapter else declared.name})({arguments})"
         text = self._text(
             need, declared.parameters, types, extents, self.each_call(need), value, ("n", "m"), declared
         )

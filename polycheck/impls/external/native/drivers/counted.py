@@ -10,7 +10,6 @@ from polycheck.impls.external.native.drivers.driver import Need
 from polycheck.impls.external.native.drivers.scanning import Declaration, Declared
 from polycheck.impls.external.native.naming import is_named
 
-CALLEE = "pc_first_length = pc_f->n, pc_adapter"
 _MOST_HELD = 2**14  # A longer array would be taken for one without end.
 _ROOM = re.compile(r"(?i).*(cap|alloc|max|room).*")
 _WORDS = r"\b(const|static|inline|friend|constexpr|struct|restrict|__restrict)\b"
@@ -34,6 +33,7 @@ class Adapter(NamedTuple):
     text: str
     declared: Declaration
     note: str
+    callee: str = "pc_adapter"
 
 
 def adapters(declared: Declaration, code: str, need: Need, is_cxx: bool) -> Iterator[Adapter]:
@@ -139,6 +139,7 @@ def _adapter(
         text,
         Declaration((), "pc_adapter", returned, tuple(parameters)),
         f"a `{first.type}` is made from an operand and a length, as its `{first.values}` and `{first.count}`",
+        "pc_first_length = pc_f->n, pc_adapter",
     )
 
 

@@ -53,7 +53,7 @@ class CxxDriver(FamilyDriver):
         types = f"{adapter.text}\nusing pc_signature = decltype(polycheck::signature_of(&pc_adapter))::type;"
         caller = f"caller<pc_signature, {adapter.declared.required}>"
         return self.built(
-            self._forwarding(need, types, caller, f"({counted.CALLEE})"), need, adapter.declared
+            self._forwarding(need, types, caller, f"({adapter.callee})"), need, adapter.declared
         )
 
     def _address(self) -> tuple[str, list[tuple[str, list[str]]]]:

@@ -77,6 +77,11 @@ class Need:
     def is_float(self) -> bool:
         return self.dtype in FLOAT_DTYPES
 
+    @property
+    def may_construct(self) -> bool:
+        """A product's object is often made for a longest length, which small calls could not find out."""
+        return self.signature.kind in ("transform", "interpolation", "evaluation")
+
     def is_complex(self, role: str) -> bool:
         if role in (*_SPLIT, *_SPLIT_OUT):
             return False

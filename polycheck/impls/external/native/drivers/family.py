@@ -1,6 +1,7 @@
 """What the drivers of C and C++ share."""
 
 import functools
+import itertools
 import re
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from polycheck.contract.contract import DEFAULT_MOD
-from polycheck.impls.external.native.drivers import counted, driver, scanning, suggestion, tables
+from polycheck.impls.external.native.drivers import constructed, counted, driver, scanning, suggestion, tables
 from polycheck.impls.external.native.drivers.driver import SETUP_NAME, BuildError, Driver, Need, Way
 from polycheck.impls.external.native.drivers.project import Project, own_lines
 from polycheck.impls.external.native.drivers.scanning import Declaration, Declared
@@ -133,7 +134,7 @@ class FamilyDriver(Driver):
         return code and f"{lengths}{own_lines('--setup', code)}pc_f->tick(1);"
 
     def adapted(self, declared: Declaration, need: Need) -> Iterator[Sequence[Way]]:
-        """The ways of calling a function over structs that count their values."""
+        """The ways of calling a function through code that makes its structs or its object."""
 
         def build(adapter: counted.Adapter) -> Function:
             try:
@@ -146,7 +147,10 @@ class FamilyDriver(Driver):
             return replace(function, shown=str(declared), declared_name=declared.name, notes=notes)
 
         code = scanning.without_literals(self.project.seen.own)
-        for adapter in counted.adapters(declared, code, need, self.language == CXX):
+        for adapter in itertools.chain(
+            counted.adapters(declared, code, need, self.language == CXX),
+            constructed.adapters(declared, self.project.outline, need),
+        ):
             yield [Way(functools.partial(build, adapter))]
 
     @abstractmethod

@@ -73,6 +73,7 @@ class Declaration:
 @dataclass
 class Outline:
     functions: list[Declaration] = field(default_factory=list)
+    constructors: list[Declaration] = field(default_factory=list)
     types: dict[str, tuple[Declared, ...]] = field(default_factory=dict)  # By full name, with any template.
     defined: set[str] = field(default_factory=set)  # Functions with a body here, and variables.
     variables: set[str] = field(default_factory=set)  # Globals and members that are not constant.
@@ -191,6 +192,8 @@ def _record(
         found.defined.add(name)
         found.bodies[name] = f"{found.bodies.get(name, '')}\n{head[named.end() :]} {body}"
         found.run_at_start.update([name] * (not before and name != "main"))
+    if scopes and scopes[-1].is_class and name == scopes[-1].name and "delete" not in head:
+        found.constructors.append(Declaration(scopes, name, before, _parameters(listed), template, has_body))
     if named[1] or not before or name in _TYPE_WORDS or before.startswith(("typedef", "using")):
         return
     parameters = _parameters(listed)

@@ -10,6 +10,7 @@ from polycheck.impls.external.native.naming import is_named
 _PLAN = re.compile(
     r"(?i)plan|cfg|config|ctx|context|table|setup|state|work|save|fac\b|scratch|shape|stride|axes|twiddle|bit_?rev|perm|param|\bself\b"
 )
+_COMPLEX = re.compile(r"(?i)complex|cmpl|cplx|cpx")
 _WHOLE = re.compile(r"(?i)int|long|short|unsigned|size|\b[iu]\d+\b|\bll\b")
 
 
@@ -59,7 +60,7 @@ def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
 def _arrays(places: Sequence[Place], arrays: list[int], operands: list[str], is_real: bool) -> dict[int, str]:
     roles: Mapping[int, str] = {}
     writable = [index for index in arrays if places[index].is_writable]
-    names = [places[index].name for index in arrays[1:]]
+    names = [places[index].name for index in arrays[1:] if not _COMPLEX.search(places[index].type)]
     # Beside a real transform's x, y is its output.
     parts = operands == ["x"] and any(is_named(name, "im") and (name != "y" or not is_real) for name in names)
     if parts and len(arrays) > 1:

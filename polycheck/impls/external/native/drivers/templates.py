@@ -72,7 +72,8 @@ def argument(parameter: Declared, declared: Declaration, need: Need, element: st
     """For a template's parameter that the user left out, by how the function uses it."""
     name = parameter.name
     if not is_type(parameter):
-        if MODULUS_NAME.fullmatch(name):
+        holders = re.findall(rf"(\w+)\s*<\s*{name}\b", str(declared))
+        if MODULUS_NAME.fullmatch(name) or any(MODINT_NAME.fullmatch(holder) for holder in holders):
             return f"{need.mod or DEFAULT_MOD}{'ULL' * ((need.mod or 0) >= 2**63)}"
         if re.fullmatch(r"(?i)g|\w*(root|gen)\w*", name):
             return str(root_for("generator", 1, need.mod or DEFAULT_MOD))

@@ -122,13 +122,23 @@ class RustDriver(Driver):
                 + f"::<{', '.join(own)}>" * bool(own)
             )
             listed = [(name, types.expanded(spelt(kind))) for name, kind in item.parameters]
-            receivers = [""]
+            receivers, skipped = [""], 0
             chosen = [f"{name} = {value}" for name, value in bound.items() if value.startswith("crate::")]
             notes = [f"it is generic, and was given {', '.join(chosen)}"] * bool(chosen)
             if listed and listed[0][0] == "self":
                 lent, owner = listed.pop(0)[1].removesuffix("self").removeprefix("mut"), spelt(item.owner)
-                if types.is_operand(parts_of(owner).element):
+                new = self._constructor(item)
+                if types.is_operand(parts_of(owner).element) and need.signature.kind != "interpolation":
                     listed.insert(0, ("self", f"{lent} {owner}".strip()))
+                elif new and new.parameters and need.may_construct and not _takes_only_a_modulus(new):
+                    listed[:0] = [(name, types.expanded(spelt(kind))) for name, kind in new.parameters]
+                    skipped = len(new.parameters)
+                    made = f"<{owner}>::new({', '.join(f'pc_{index}' for index in range(skipped))})"
+                    is_wrapped = re.search(r"->\s*[\w:]*(Result|Option)\b", new.shown)
+                    receivers = [f"{lent} {made}{'.into_iter().next().unwrap()' * bool(is_wrapped)}, "]
+                    notes += [
+                        f"each call makes a new {owner_name}, from the first {skipped} of the arguments"
+                    ]
                 else:
                     receivers = [f"{lent} <{owner}>::{maker}, " for maker in self._makers(item, need)]
             kinds = [
@@ -136,7 +146,9 @@ class RustDriver(Driver):
                 *(types.expanded(spelt(kind)) for kind in _returned(item)),
             ]
             for receiver, elements in itertools.product(receivers, types.implementations(kinds)):
-                call = f"{callee}({receiver}{', '.join(f'pc_{index}' for index in range(len(listed)))})"
+                call = (
+                    f"{callee}({receiver}{', '.join(f'pc_{index}' for index in range(skipped, len(listed)))})"
+                )
                 build = functools.partial(self._built, need, item, listed, elements, call, notes=notes)
                 yield Way(build, ", ".join(values).replace(STAND_IN, "modint"))
 
@@ -148,7 +160,7 @@ class RustDriver(Driver):
         new = self._constructor(item)
         if new is None or not new.parameters:
             return ["new()", "default()"][new is None :]
-        if len(new.parameters) == 1 and MODULUS_NAME.fullmatch(new.parameters[0][0]):
+        if _takes_only_a_modulus(new):
             return [f"new({need.mod or DEFAULT_MOD})"]
         why = f"it is a method, and `{new.shown}` takes arguments"
         raise BuildError(driver.unfit(self.target.text, item.shown, self.example(need), why))
@@ -284,6 +296,10 @@ pub unsafe extern "C" fn polycheck_run(pc_f: &pc::Frame) {{
             roles=() if item else tuple(name for name, _ in listed),
             built_for=mod if str(mod) in call or crate.chooses_modulus else None,
         )
+
+
+def _takes_only_a_modulus(new: Item) -> bool:
+    return len(new.parameters) == 1 and MODULUS_NAME.fullmatch(new.parameters[0][0]) is not None
 
 
 def _returned(item: Item) -> list[str]:
