@@ -72,8 +72,9 @@ def _studied(probe: Probe, kernel: Kernel, limits: Limits, known: Sequence[Findi
 
 def _likeness_within(extent: Extent) -> Likeness:
     probe, values = extent.probe, extent.values
-    # Copies of one input, cut or repeated, would share relations that mean nothing.
+    # Copies of one input, cut or repeated, can refute a relation, but alone they would share many by chance.
     failures = [a for a in extent.failures if values.family or a in values.trials]
+    failures = extent.failures if len(failures) >= _FRESH else failures
     longer = longer_failures(probe, values.trials) if values.matters else []
     # The most varied come first, since few distinct values fit the most relations by chance.
     longer = sorted((a for a in longer if extent.holds(a.call)), key=_variety, reverse=True)

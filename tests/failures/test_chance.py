@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import polycheck
-from polycheck.oracles.series import series_pow, series_sqrt
+from polycheck.oracles.series import series_inv, series_pow, series_sqrt
 from tests.failures.test_observations import DFT, PRODUCT, past, seen
 from tests.faults import parts
 from tests.faults.parts import P
@@ -126,3 +126,12 @@ def test_powers_of_two_are_not_sorted_by_a_residue():
         return np.fft.fft(x) * (3 if len(x).bit_length() % 2 == 0 else 1)
 
     assert "twice a power of four" in seen(fft, **PINNED | {"lengths": "pow2", "max_len": 128})
+
+
+def test_a_fault_of_constant_series_is_no_edge_length():
+    def inverse(a):
+        return series_inv(np.array(a), P) if any(a[1:]) else [0] * len(a)
+
+    report = polycheck.check(inverse, op="series-inv", mod=P, max_len=12, effort="quick")
+    assert report.failures
+    assert all(failure.cause != "edge-length" for failure in report.failures)

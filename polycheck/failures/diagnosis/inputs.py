@@ -12,6 +12,7 @@ from polycheck.failures.measuring.extent import Extent
 from polycheck.failures.measuring.values import SHORTEST_SPARSE, operands_overlap
 from polycheck.failures.probe import Probe, Sample, passed
 from polycheck.properties.inputs.lengths import lengths_of, shape_of
+from polycheck.properties.judging.answers import padded
 
 _VERBS = {"timeout": "hangs", "exception": "raises", "crash": "crashes", "memory": "runs out of memory"}
 _INT32_SQUARE_ROOT = 46341
@@ -43,8 +44,22 @@ def edge_length(extent: Extent) -> Explanation | None:
         evidence,
         fix,
         fails=lambda call: False if probe.is_plain(call) and min(lengths_of(call)) > limit else None,
-        cases=[(probe.draw("plain", shape, 8), True) for shape in lengths.failing[:2]],
+        cases=[
+            *((probe.draw("plain", shape, 8), True) for shape in lengths.failing[:2]),
+            *((call, False) for call in _padded_past(probe, limit)),
+        ],
     )
+
+
+def _padded_past(probe: Probe, length: int) -> list[Call]:
+    """The same polynomials with high zeros. If those fail too, the degree matters and not the length."""
+    contract, short = probe.contract, probe.draw("plain", None, 8)
+    is_plain = contract.dims == 1 and not (short.size or contract.wrap) and contract.mode == "full"
+    if not is_plain or contract.signature.kind not in ("series", "product"):
+        return []
+    lowest_first = contract.reordered(short)
+    vectors = [padded(vector, length + 3) for vector in lowest_first.vectors]
+    return [contract.reordered(replace(lowest_first, args=(*vectors, *short.args[len(vectors) :])))]
 
 
 def mishap_from_size(extent: Extent) -> Explanation | None:

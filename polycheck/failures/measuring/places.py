@@ -12,7 +12,7 @@ from polycheck.properties.judging.tolerances import unit_roundoff
 
 _ROUNDINGS = 64
 _LISTED = 6
-_LONG_ENOUGH = 8
+_TELLING = 6
 _GAP = 4  # Wrong values must stand out from the others by this factor.
 _SLIGHT = 1e-4
 
@@ -105,8 +105,7 @@ def where_wrong(samples: Sequence[Sample]) -> str | None:
         f"only {noun}s in the first half are wrong": lambda places, size: places[-1] < size // 2,
     }
     # A few places fit one of these by chance.
-    is_telling = longest >= _LONG_ENOUGH and len({(size, *places[:_LISTED]) for places, size in found}) > 1
-    is_telling |= max(len(places) for places, _ in found) >= _LONG_ENOUGH
+    is_telling = len({int(place) for places, _ in found for place in places[:_TELLING]}) >= _TELLING
     if is_telling and (text := next((text for text, test in patterns.items() if always(test)), None)):
         return f"the first {first} {noun}s are right" if first > 1 and "half" in text else text
     spared = _least_if_usual([size - 1 - int(places[-1]) for places, size in found])
