@@ -115,7 +115,7 @@ def test_a_missing_value_is_not_said_to_be_0():
 
 def test_a_scrambled_transform_is_not_blamed_for_its_scale():
     def fft(x):
-        return np.fft.fft(x * 1j ** (np.arange(len(x)) ** 3 // 3)) / len(x)
+        return np.fft.fft(x) * 1j ** (np.arange(len(x)) ** 3 // 3) / len(x)
 
     report = polycheck.check(fft, effort="quick", **DFT | {"lengths": "pow2", "max_len": 32})
     assert "Held to: sign -1, scale 1/n" in str(report)

@@ -30,6 +30,7 @@ _RECOGNISABLE = {"float": 0.01, "fixed": 0.25}  # Such an error is the same tran
 _RESEMBLING = 0.5  # With a fault, but judged best under this convention.
 _QUIETER = (1, 16, 256)  # One of these amplitudes neither overflows nor drowns in the last bit.
 _NEARBY = 8
+_FIRST_BIN = 0.05  # Of a typical bin.
 _SAME_ENERGY = math.log(1.3)
 _TWOS = sorted(range(-16, 17), key=abs)
 
@@ -39,7 +40,7 @@ class _Fit:
     misfit: float  # A relative error.
     convention: Convention
     samples: _Samples | None = None
-    by_energy: str | None = None  # The scale that gives the answers' energy, whatever their values.
+    by_energy: str | None = None  # The scale that gives the answers' energy, and their first bin.
 
 
 def usual(contract: Contract) -> Convention:
@@ -151,7 +152,11 @@ def _misfit(got: Vector, right: Vector) -> float:
 
 
 def _energy_gap(got: Vector, right: Vector) -> float:
-    return float(np.abs(np.log(norm(got) / (norm(right) or 1))))
+    """Any answer has some energy, so the first bin, which meets no twiddle, must be right as well."""
+    size = norm(right) or 1
+    if not abs(got[0] - right[0]) < _FIRST_BIN * size / math.sqrt(len(right)):
+        return math.inf
+    return float(np.abs(np.log(norm(got) / size)))
 
 
 def _best_scale(
