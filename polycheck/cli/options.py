@@ -124,6 +124,7 @@ contract_flags = _group(
     _flag("--constant-term", "C", "Every series starts with this."),
     _flag("--top-nonzero", None, "The highest coefficient is never 0."),
     _flag("--unsigned", None, "Big integers are never negative."),
+    _flag("--terms", "exact|at-least", "No zeros are trimmed or padded; or a series may have further terms."),
     _flag("--vary", "n,axes,strides,threads", "Further ways of calling a Python function to try."),
     _flag("--sign", "-1|+1", "Pin the sign of a DFT's exponent."),
     _flag("--scale", "S", "Pin a transform's scale, such as 1, 1/n, 2/n, 1/sqrt(n), 2^-16 or montgomery."),

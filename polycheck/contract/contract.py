@@ -48,6 +48,7 @@ class Contract:
     constant_term: int | None = None
     top_nonzero: bool = False  # The highest coefficient is never 0.
     unsigned: bool = False  # Big integers are never negative.
+    terms: str | None = None  # "exact" or "at-least". With None, only high zeros may be lacking or spare.
     node_range: Range | None = None  # Of xs, or of the points. This and the next default to `range`.
     inverse_range: Range | None = None
     output_range: Range | None = None
@@ -164,6 +165,9 @@ class Contract:
         parts += [] if self.constant_term is None else [f"constant term {format_number(self.constant_term)}"]
         parts += ["not 0" if unit == "bits" else "top coefficient not 0"] * self.top_nonzero
         parts += ["not negative"] * self.unsigned
+        parts += {"exact": ["no zeros trimmed or padded"], "at-least": ["further terms not judged"]}.get(
+            self.terms or "", []
+        )
         return ", ".join(parts)
 
     def _require_restrictions(self, call: Call) -> None:

@@ -11,6 +11,7 @@ from polycheck.contract.contract import Contract
 
 MODES = ("full", "same", "valid", "same-longest", "same-first", "same-late", "head-first", "head-second")
 COEFFICIENT_ORDERS = ("lowest-first", "highest-first")
+TERMS = ("exact", "at-least")
 VARIATIONS = ("n", "axes", "strides", "threads")
 
 
@@ -48,6 +49,7 @@ RESTRICTIONS: dict[str, tuple[Callable[[Any], Any], Callable[[Contract], bool]]]
         lambda typed: flag("unsigned", typed),
         lambda contract: contract.signature.kind == "integer",
     ),
+    "terms": (lambda typed: choice("--terms", typed, TERMS), lambda contract: contract.gives_polynomial),
     "vary": (_variations, lambda contract: True),
 }
 
@@ -63,5 +65,7 @@ def restrictions_from(contract: Contract, given: dict[str, Any]) -> dict[str, An
                 raise ContractError(
                     f"--dims is from 1 to {contract.signature.most_dims}, not {format_number(value)}"
                 )
+            if (name, value) == ("terms", "at-least") and contract.signature.kind != "series":
+                raise ContractError(f"--terms at-least is for series, not {so_far.title()}")
             fields[name] = value
     return fields

@@ -143,6 +143,7 @@ HINTS = [
     (only_when(lambda n, m: n == m, product), {}, "--lengths equal"),
     (lambda a, b: product(a, [b[i] for i in range(len(a))]), {}, "--lengths equal"),
     (root_of_one, M | {"op": "series-sqrt"}, "--constant-term 1"),
+    (lambda a: algebra.inverse([*a, *[0] * (-len(a) % 4)]), M | {"op": "series-inv"}, "--terms at-least"),
     (from_one, M | {"op": "lagrange-consecutive"}, "--first-node 1"),
     (monic_first, M | {"op": "evaluate"}, "--top-nonzero"),
     (np.convolve, {"arg": {"mode": "same"}}, "--mode same"),

@@ -57,9 +57,9 @@ def test_a_product_of_vectors_of_modints_is_proven(folder):
 SCHOOLBOOK = """#include <stddef.h>
 #include <stdint.h>
 void mul(const uint32_t *a, size_t n, const uint32_t *b, size_t m, uint32_t *out) {
-    for (size_t k = 0; k < n; k++) {
+    for (size_t k = 0; k < n + m - 1; k++) {
         int64_t sum = 0;
-        for (size_t i = 0; i < n; i++) sum += (i <= k ? 1 : -1) * (int64_t)a[i] * b[(n + k - i) % n];
+        for (size_t i = 0; i < n; i++) sum += k - i < m ? (int64_t)a[i] * b[k - i] : 0;
         out[k] = (sum % 12289 + 12289 + (SLIP)) % 12289;
     }
 }"""
@@ -67,17 +67,15 @@ void mul(const uint32_t *a, size_t n, const uint32_t *b, size_t m, uint32_t *out
 
 @pytest.mark.parametrize(
     ("slip", "code"),
-    [("0", 0), ("a == b && a[0] == 77", 1), ("n == 70 && k == 1", 1)],
+    [("0", 0), ("a == b && a[0] == 77", 1), ("n == 9 && k == 1", 1)],
 )
 def test_aliasing_and_the_lengths_left_out_are_not_forgotten(polycheck_cli, folder, slip, code):
     (folder / "mul.c").write_text(SCHOOLBOOK.replace("SLIP", slip))
-    lengths = "--lengths 4" if "a ==" in slip else "--lengths any --max-len 70"
-    ran = polycheck_cli(
-        f"prove mul.c:mul --op convolve --mod 12289 --wrap negacyclic {lengths} --effort quick"
-    )
+    lengths = "--lengths 4" if "a ==" in slip else "--max-len 9"
+    ran = polycheck_cli(f"prove mul.c:mul --op convolve --mod 12289 {lengths} --effort quick")
     assert ran.code == code
     if not code:
-        assert "1, 2, 4, 8, 16, 32, 64, 70, with operands of equal length" in words(ran.out)
+        assert "1, 2, 4, 8, 9, with operands of equal length" in words(ran.out)
         assert "Not proven: the contract's other lengths" in ran.out
 
 

@@ -211,3 +211,31 @@ def test_a_failure_in_two_dimensions_is_shrunk_and_named_by_its_place():
 
     (failure, *_) = checked(narrow_rows, dims=2).failures
     assert "output[1, 4] is 0, expected 1" in str(failure)
+
+
+def test_terms_may_be_held_to_their_exact_number(no_workers):
+    def trimmed(a, b):
+        return np.trim_zeros(np.convolve(a, b), "b")
+
+    assert polycheck.check(trimmed, op="convolve", max_len=4, effort="quick").verdict == "pass"
+    report = polycheck.check(trimmed, op="convolve", max_len=4, effort="quick", terms="exact")
+    assert report.failures[0].summary == "the output has 0 values, expected 1"
+    assert polycheck.check(np.convolve, op="convolve", max_len=4, effort="quick", terms="exact")
+
+
+@pytest.mark.parametrize("order", ["lowest-first", "highest-first"])
+@pytest.mark.parametrize(("slip", "verdict"), [(0, "pass"), (1, "fail")])
+def test_further_terms_excuse_none_of_the_first(order, slip, verdict, no_workers):
+    step = 1 if order == "lowest-first" else -1
+
+    def longer(a):
+        *first, last = series.series_inv(a[::step], P)
+        return [*first, (last + slip * (len(a) == 3)) % P, 7][::step]
+
+    options = {"op": "series-inv", "mod": P, "coefficients": order, "terms": "at-least"}
+    assert polycheck.check(longer, max_len=4, effort="quick", **options).verdict == verdict
+
+
+def test_a_product_has_no_further_terms():
+    with pytest.raises(polycheck.PolycheckError, match="at-least is for series"):
+        polycheck.check(np.convolve, op="convolve", terms="at-least")

@@ -59,6 +59,7 @@ READINGS = (
         )
     ),
     Reading(_any_of("correlate", True)),
+    Reading(_any_of("terms", "at-least"), lambda kernel: kernel.gives_further_terms),
     Reading(_any_of("first_node", 1)),
     Reading(_any_of("coefficients", "highest-first")),
     Reading(_any_of("constant_term", 1), lambda kernel: kernel.never_takes(_starting_with_4)),
@@ -143,6 +144,13 @@ class Behaviour:
             return False
         answer = self._prober.answer(sample(self._contract, ORDINARY[0], family="uniform"), self._contract)
         return answer is not None and np.array_equal(answer, np.round(answer)) and self.is_ordinarily_wrong
+
+    @property
+    def gives_further_terms(self) -> bool:
+        if self._contract.signature.kind != "series" or "terms" in self._stated:
+            return False
+        answer = self._prober.answer(self.failing, self._contract)
+        return answer is not None and len(answer) > self.failing.output_shape[0]
 
     @property
     def stops_at_integers(self) -> bool:

@@ -143,7 +143,8 @@ class _Search(Behaviour):
 
     def _readings(self, recognition: Flags) -> Iterator[Flags]:
         """None, each alone, and then in twos and threes."""
-        yield {}
+        if recognition or not self.gives_further_terms:  # A rule on lengths would promise less.
+            yield {}
         if recognition and self._is_ordinarily_right_with(recognition):
             return
         groups = list(map(self._choices, READINGS))

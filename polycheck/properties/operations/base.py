@@ -87,7 +87,10 @@ class Operation(ABC):
         return known[meaning]
 
     def read(self, value: Any, call: Call, contract: Contract) -> Reading:
-        return read(value, call, contract, is_polynomial=self.is_polynomial and contract.gives_polynomial)
+        if contract.terms == "at-least" and isinstance(value, np.ndarray):
+            value = contract.reordered_answer(contract.reordered_answer(value)[: call.output_shape[0]])
+        is_polynomial = self.is_polynomial and contract.gives_polynomial and contract.terms != "exact"
+        return read(value, call, contract, is_polynomial=is_polynomial)
 
     def judge(self, value: Any, call: Call, contract: Contract) -> Judgement:
         try:

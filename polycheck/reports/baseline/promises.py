@@ -12,6 +12,7 @@ _RANGES = ("range", "query_range")
 _MEANING = ("op", "mod", "wrap", "dtype", "dims", "correlate", "first_node")
 _STATED_MEANING = ("round_trip_scale", "input_order")
 _LEFT_OPEN = (MONTGOMERY, ANY)  # As a round trip's scale, these ask for it to be inferred.
+_STRICTNESS = {"at-least": 0, None: 1, "exact": 2}
 _EXCUSES = ("unreduced", "top_nonzero", "unsigned")
 
 
@@ -27,6 +28,7 @@ def promises_less(before: Contract, after: Contract) -> bool:
         or len({was.round_trip_scale, now.round_trip_scale} - set(_LEFT_OPEN)) > 1
         or before.mode.partition("-")[0] != after.mode.partition("-")[0]
         or any(getattr(after, name) > getattr(before, name) for name in _EXCUSES)
+        or _STRICTNESS[after.terms] < _STRICTNESS[before.terms]
         or _lacks_a_length(before, after)
         or after.length_rules.equal > before.length_rules.equal
         or not all(_covers(getattr(after, name), getattr(before, name)) for name in _RANGES)

@@ -118,6 +118,8 @@ NARROWER = {
     "twiddles": ({"op": "dft"}, {"twiddles": "recurrence"}),
     "constant_term": ({"op": "series-sqrt", "mod": P}, {"constant_term": 1}),
     "top_nonzero": (PRODUCT, {"top_nonzero": True}),
+    "terms": (PRODUCT | {"terms": "exact"}, {"terms": None}),
+    "terms, at least": ({"op": "series-inv", "mod": P}, {"terms": "at-least"}),
     "unsigned": ({"op": "multiply"}, {"unsigned": True}),
     "vary": ({"op": "dft", "vary": "n,strides"}, {"vary": "n"}),
     "order": (NTT, {"order": "any"}),
