@@ -60,8 +60,13 @@ class Fitter:
         return self._fit(layout, any(self._score(layout, probe) == RIGHT for probe in self._probes[:3]))
 
     def is_right_in(self, layouts: Sequence[Layout]) -> bool:
-        """By one probe for each."""
-        return any(self._best_framing(layout, self._probes[:1])[0] == RIGHT for layout in layouts)
+        """By one probe for each; by more in prose, where an echo of the input can pass for an answer."""
+        framed = (self._best_framing(layout, self._probes[:1]) for layout in layouts)
+        return any(
+            all(self._score(layout, probe, RIGHT) == RIGHT for probe in self._probes[: 3 * layout.has_prose])
+            for score, layout in framed
+            if score == RIGHT
+        )
 
     def hold(self, stated: Layout) -> Fit:
         """Raises PolycheckError only if no probe passes in this layout, and every one in another."""

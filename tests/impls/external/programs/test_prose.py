@@ -127,3 +127,14 @@ def test_a_program_that_reads_a_line_for_each_number_gets_that_layout():
     probes = probes_like(model_call(contract := build_contract()), contract)
     found = Fitter("k", probes, trial, True).infer()
     assert (str(found.layout), found.is_confirmed) == ("one-per-line,answer-last", True)
+
+
+@pytest.mark.parametrize(("right_calls", "is_right"), [(1, False), (3, True)])
+def test_one_right_answer_in_prose_does_not_settle_the_operation(right_calls, is_right):
+    probes = probes_like(model_call(contract := build_contract()), contract)
+
+    def trial(call, text, patience):
+        slip = all(call is not probe.call for probe in probes[:right_calls])
+        return Run(0, f"y = {(np.convolve(*call.args) + slip).tolist()}".encode(), 0.0)
+
+    assert Fitter("k", probes, trial, True).is_right_in([layout_named(None)]) == is_right
