@@ -21,6 +21,7 @@ from polycheck.workers.executor import Workers
 
 PROPERTY_NAMES = tuple(dict.fromkeys(check.name for check in CHECKS))
 _MAIN = "matches-oracle"
+_NEVER_ALIASED = "; so it was not judged on one object given as both operands"
 _WOULD_REPEAT = "it would repeat the fault already found"
 
 
@@ -196,7 +197,8 @@ def result_of(checker: Checker, op: str, start: float, at_best: str = "pass") ->
         *checker.live.notes,
         *checker.notes,
         *checker.ration.notes,
-        *(["changes its arguments, which is no fault"] if checker.live.mutates else []),
+        *["changes its arguments, which is no fault" + _NEVER_ALIASED * (op == "convolve")]
+        * checker.live.mutates,
     ]
     notes += [r.reason for r in results if r.verdict == "inconclusive" and r.reason][:1]
     tried = Counter({(t.contract.title(), cell): n for t in tallies for cell, n in t.cells.items()})

@@ -187,3 +187,14 @@ def test_an_error_whose_square_overflows_is_a_failure_like_any_other(no_workers)
         return np.fft.fft(x) + 1e290 * (len(x) == 4)
 
     assert polycheck.check(garbage, op="dft", max_len=8, effort="quick").verdict == "fail"
+
+
+def test_a_product_that_changes_its_arguments_is_not_claimed_right_on_one_object(no_workers):
+    def clears(a, b):
+        answer = np.convolve(a, b)
+        a.clear()
+        return answer
+
+    (result,) = polycheck.check(clears, op="convolve", max_len=2, effort="quick").results
+    assert result.verdict == "pass"
+    assert any("not judged on one object given as both operands" in note for note in result.notes)
