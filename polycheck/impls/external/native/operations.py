@@ -29,7 +29,10 @@ def likely(
 ) -> tuple[tuple[str, ...], Plan | None]:
     """The likeliest first; and the way of calling under which it multiplies limbs, if one was seen."""
     name = str(driver.symbol).rpartition("::")[2]
-    ops = fitting.by_name(name, around=re.split(r"[/\\]", driver.target.text)[-1])
+    around = re.split(r"[/\\]", driver.target.text)[-1]
+    if not fitting.named_ops(around):  # Its class may say what `forward` or `at` is.
+        around += " ".join(path for path in driver.names if path.endswith(f"::{name}"))
+    ops = fitting.by_name(name, around=around)
     if ops[0] == "multiply" and (plan := of_integers()):
         return ("multiply", "convolve"), _carrying(plan.function, ask)
     named = fitting.named_ops(name)

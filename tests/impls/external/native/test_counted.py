@@ -63,24 +63,24 @@ def test_a_method_of_a_class_with_limbs_beside_an_overload_that_cannot_be_probed
 
 
 CLASS = """
-    namespace curves { class Line {
+    namespace evaluation { class Line {
         using Values = const long *;
         long sum = 0, last;
       public:
         Line(const Line &) = delete;
-        Line(Values coefficients, int n) : last(n > 8), kept(coefficients), at(n) {}
-        long eval(long x) { while (at--) sum = (sum * x + kept[at]) % 257; return sum ^ last; }
+        Line(Values coefficients, int n) : last(n > 8), kept(coefficients), left(n) {}
+        long at(long x) { while (left--) sum = (sum * x + kept[left]) % 257; return sum ^ last; }
         Values kept;
-        long at;
+        long left;
     }; }
 """
 STRUCT = """
-    pub struct Curve { kept: Vec<u64>, last: u64 }
-    impl Curve {
+    pub struct Evaluator { kept: Vec<u64>, last: u64 }
+    impl Evaluator {
         pub fn new(kept: &[u64]) -> Option<Self> {
             Some(Self { kept: kept.to_vec(), last: (kept.len() > 8) as u64 })
         }
-        pub fn eval(&self, x: u64) -> u64 {
+        pub fn at(&self, x: u64) -> u64 {
             self.kept.iter().rev().fold(0, |sum, c| (sum * x + c) % 257) ^ self.last
         }
     }
@@ -93,4 +93,4 @@ STRUCT = """
     ids=["C++", "Rust"],
 )
 def test_an_object_is_made_from_the_first_arguments(load, file, source):
-    assert symptoms(load(f"{file}:eval", {file: source}), {"op": "evaluate", **M}) == PLANTED
+    assert symptoms(load(f"{file}:at", {file: source}), {"op": "evaluate", **M}) == PLANTED

@@ -4,6 +4,7 @@ from subprocess import CompletedProcess
 
 import pytest
 
+from polycheck.base.errors import PolycheckError
 from polycheck.impls.external.native.drivers.rust import cargo
 from polycheck.impls.external.native.drivers.rust.pruning import without
 from tests.impls.external.native.test_signatures import M, kernel_of, needs_rust, symptoms
@@ -104,3 +105,14 @@ def test_cargo_asks_the_network_once_and_only_for_what_it_lacks(tmp_path, monkey
     with pytest.raises(cargo.Unfetched, match="not to be had"):
         cargo.dependencies(tmp_path, "use far::Away;", tmp_path, ())
     assert [("--offline" in one, "--config=net.retry=0" in one) for one in commands] == [(1, 0), (0, 1)]
+
+
+@needs_rust
+@pytest.mark.compiles
+def test_a_call_of_what_was_left_out_is_told_of_the_dependency(load):
+    files = {
+        "Cargo.toml": '[package]\nname = "k"\nedition = "2021"\n[dependencies]\nfar = { path = "absent" }',
+        "src/lib.rs": "pub fn mul(a: &[i64], b: &[i64]) -> Vec<i64> { far::mul(a, b) }",
+    }
+    with pytest.raises(PolycheckError, match=r"cannot build what lib\.rs depends on"):
+        symptoms(load("src/lib.rs", files, call="mul(a, b)"), {})

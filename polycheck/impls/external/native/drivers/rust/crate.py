@@ -132,13 +132,22 @@ class Crate:
             raise BuildError(made)  # The driver is written anew, for the types that have joined.
         if isinstance(made, str) and self._prune(made, flags, needed):
             return self.build(driver, file, at, needed, mod)
-        if isinstance(made, str) and self._unfetched and not self._is_pruned and _ABSENT.search(made):
+        if isinstance(made, str) and self._unfetched and self._lacks_a_dependency(made):
             raise PolycheckError(self._unfetched)
         if isinstance(made, str):
             lines = toolchain.first_errors(shown_paths(made, self.folder))
             kind = BuildError if added.name in made else BrokenSource
             raise kind("\n".join([f"cannot build {self.source.name}:", *lines, *self.notes]))
         return made
+
+    def _lacks_a_dependency(self, complaints: str) -> bool:
+        """Or a function that was left out with one."""
+        if not self._is_pruned:
+            return _ABSENT.search(complaints) is not None
+        names = re.findall(r"(?m)^error.*(?:named|cannot find function) `(\w+)`", complaints)
+        left = masked("\n".join(self.texts.values()))
+        definitions = [re.compile(rf"\bfn\s+{name}\b") for name in names[:1]]
+        return any(len(one.findall(left)) < len(one.findall(self.code)) for one in definitions)
 
     @property
     def chooses_modulus(self) -> bool:

@@ -13,9 +13,12 @@ _OPENS_ITEMS = re.compile(
 def without(text: str, code: str, places: list[tuple[int, int]]) -> str:
     """`code` is `text` with its comments masked. The places are lines and columns, from 1."""
     starts = [0, *(found.end() for found in re.finditer("\n", text))]
-    for line, column in places:
-        start, end = _culprit(code, starts[min(line, len(starts)) - 1] + column - 1, 0, len(code))
-        text = text[:start] + re.sub(r".", " ", text[start:end]) + text[end:]
+    start = end = 0
+    for line, column in sorted(places):
+        at = starts[min(line, len(starts)) - 1] + column - 1
+        if not start <= at < end:  # A table may have an error on each of its thousands of lines.
+            start, end = _culprit(code, at, 0, len(code))
+            text = text[:start] + re.sub(r".", " ", text[start:end]) + text[end:]
     return text
 
 
