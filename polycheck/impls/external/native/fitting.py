@@ -1,6 +1,7 @@
 """What a signature says about the contract: which operations it may be, and which values it can hold."""
 
 import re
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -34,6 +35,7 @@ _WORDS = (
     ("series-pow", r"pow"),
     ("series-inv", r"inv"),
 )
+_MOST_IN_A_BYTE = 255
 _BIG = r"big_?(u?int|num)|\b(bn|mp[zn]?)_"
 
 
@@ -112,6 +114,9 @@ def suggestions(plan: Plan) -> dict[str, Any]:
             else {"min_len": capacity, "max_len": capacity}
         )
         options |= {"lengths": "any"} if capacity.bit_count() > 1 and not plan.has_length else {}
+    is_short = plan.need.signature.has_nodes and first.kind == "f"  # Its usual lengths fit in a byte.
+    if (most := _most_counted(plan)) < options.get("max_len", _MOST_IN_A_BYTE + 1) and not is_short:
+        options["max_len"] = most
     return options
 
 
@@ -120,6 +125,16 @@ def most_bits(plan: Plan) -> int:
     bytes_ = [p for role, p in plan.by_role.items() if is_length(role) and p.size == 1 and "log" not in role]
     limits = [*(p.bounds[1] // 2 for p in bytes_), plan.operands[0].fixed, plan.answerer.fixed // 2]
     return min(filter(None, limits), default=0) * max(plan.reading.base.bit_length() - 1, 0)
+
+
+def _most_counted(plan: Plan) -> int:
+    """The longest operand for which every length that is passed fits its parameter."""
+    most = sys.maxsize
+    for role, parameter in plan.by_role.items():
+        if is_length(role) and "log" not in role and parameter.kind in "iu":
+            factor = 4 if role == "size" else 2 if role in ("n + m - 1", "2 * n") else 1
+            most = min(most, parameter.bounds[1] // factor)
+    return most
 
 
 def _float_name(parameter: Parameter, is_complex: bool) -> str:
@@ -157,6 +172,8 @@ def misfit(plan: Plan, contract: Contract) -> str | None:
     if capacity and (contract.max_len > capacity or (contract.min_len != capacity and not plan.has_length)):
         least = f"--min-len {capacity} " * (not plan.has_length)
         return f"takes arrays of {capacity}; pass {least}--max-len {capacity}"
+    if contract.max_len > (most := _most_counted(plan)):
+        return f"takes its length in a type that counts no further; pass --max-len {most}"
     if plan.is_in_a_ring and not contract.wrap and contract.mode == "full":
         return "gives an answer as long as its operands; pass --wrap cyclic or --wrap negacyclic"
     for role, parameter in plan.by_role.items():

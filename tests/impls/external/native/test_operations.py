@@ -76,3 +76,10 @@ def test_work_arrays_start_as_zeros_and_are_not_trusted_to_be_no_tables():
     assert symptoms(kernel_of("guessed.c:caching_dft"), {"op": "dft"}) == PLANTED
     with pytest.raises(PolycheckError, match="no way of calling it that was tried"):
         notes_of(kernel_of("guessed.c:expecting_dft"), op="dft")
+
+
+def test_a_length_of_one_byte_bounds_the_contract():
+    kernel = kernel_of("guessed.c:short_dft")
+    assert kernel.suggested["max_len"] == 255
+    with pytest.raises(PolycheckError, match="pass --max-len 255"):
+        notes_of(kernel, op="dft", max_len=256)

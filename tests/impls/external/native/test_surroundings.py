@@ -11,6 +11,8 @@ import polycheck
 from polycheck.base.errors import PolycheckError
 from polycheck.contract.options import build_contract
 from polycheck.impls.external.native import toolchain
+from polycheck.impls.external.native.drivers.notebook import Notebook
+from polycheck.impls.external.native.toolchain import CXX
 from polycheck.impls.runner import Limits
 from tests.caches import move_cache
 from tests.impls.external.native.test_signatures import M, call_of, symptoms
@@ -255,3 +257,8 @@ def test_the_search_for_a_source_ends(load):
     files = {f"{k}.cpp": f"long reduce(char (*)[{k}]) {{ return 0; }}" for k in range(1, 9)}
     with pytest.raises(PolycheckError, match="undefined"):
         load("k.cpp:mul", {**files, "k.cpp": f"long reduce(long);{PRODUCT}"})
+
+
+def test_a_missing_base_class_asks_for_the_headers_once(tmp_path):
+    notebook, complaint = Notebook(tmp_path / "k.hpp", CXX), "error: expected template-name before '<' token"
+    assert [notebook.supply(complaint, ""), notebook.supply(complaint, "")] == [True, False]
