@@ -9,6 +9,7 @@ from polycheck.contract import Call
 from polycheck.failures.diagnosis.causes import Explanation
 from polycheck.failures.finding import Finding
 from polycheck.failures.measuring.fresh import stretched
+from polycheck.failures.measuring.slowing import gradual_timeout, rungs
 from polycheck.failures.probe import Probe, passed
 from polycheck.failures.shrink import Calls, shrink
 from polycheck.failures.study import study, study_unsteady
@@ -43,7 +44,7 @@ class Investigation:
         with self._restartable() as fresh:
             for live in dict.fromkeys((fresh, self.home)):
                 if calls := self._reproduced(live):
-                    return self._from_reproduction(live, calls)
+                    return self._of_slowing(live, calls) or self._from_reproduction(live, calls)
             if self.found.symptom in COSTLY:
                 return None
             return self._unrepeatable(fresh, self.found, history_is_whole and fresh.can_restart)
@@ -84,6 +85,20 @@ class Investigation:
         primed = (probe.draw("uniform", probe.at_least(2 * self.found.call.length + 8)), *alone)
         is_enough = self.is_allowed(primed[0]) and live.afresh(primed, probe.contract, self._timeout).symptom
         return primed if is_enough else None
+
+    def _of_slowing(self, live: LiveKernel, calls: Calls) -> Finding | None:
+        """Near a gradual limit, which inputs fail is only the clock's noise, so no class is measured."""
+        if self.found.symptom != "timeout" or len(calls) > 1:
+            return None
+        contract = self.found.contract
+        sentence = gradual_timeout(
+            (call for call in rungs(self._probe(live, self.found)) if self.is_allowed(call)),
+            lambda call, limit: live.attempt(call, contract, limit),
+            self.patience,
+            self.limits.timeout,
+        )
+        # The first rung to run out may just finish on a replay, so the witness stays the longer input.
+        return Finding(calls, self.found, None, observations=(sentence,)) if sentence else None
 
     def _from_reproduction(self, live: LiveKernel, calls: Calls) -> Finding | None:
         for candidate in self._candidates(live, calls):
