@@ -124,3 +124,33 @@ def test_a_tiny_stray_term_is_no_zero_handling():
 
     options = {"op": "evaluate", "dtype": "float32", "max_len": 4, "effort": "quick"}
     assert causes(horner, **options) == [None]
+
+
+@pytest.mark.parametrize(
+    ("real", "layout", "options", "words"),
+    [
+        (np.float64, ".4f", {}, "rounded to 4 decimals."),
+        (np.float32, "f", {"range": (-99, 99)}, "6 decimals, plus an error no larger than float32 makes."),
+        (np.float64, "g", {}, "rounded to 6 significant digits."),
+        (np.float32, "f", {"dtype": "float32", "tolerance": 1e-3}, "rounded to 6 decimals."),
+    ],
+)
+def test_a_lone_value_printed_with_fixed_decimals(real, layout, options, words):
+    def lagrange(xs, ys, k):
+        xs, ys, k = np.array(xs, real), np.array(ys, real), real(k)
+        others = [np.delete(xs, i) for i in range(len(xs))]
+        terms = (y * np.prod((k - rest) / (x - rest)) for x, y, rest in zip(xs, ys, others, strict=True))
+        return float(format(sum(terms), layout))
+
+    options = {"op": "lagrange", "dtype": "float64", "max_len": 6, "effort": "quick"} | options
+    (failure,) = polycheck.check(lagrange, **options).failures
+    assert failure.cause == "printed-digits"
+    assert words in failure.evidence
+
+
+def test_large_float32_values_are_no_printed_digits():
+    def product(a, b):
+        return np.convolve(a, b).astype(np.float32).astype(float)
+
+    options = {"dtype": "float64", "range": (5000, 9000), "max_len": 8, "effort": "quick"}
+    assert causes(product, op="convolve", **options) == ["float-precision"]

@@ -1,10 +1,12 @@
 """Hypotheses about the last step: a right value is spoilt as it is cast or printed."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +14,24 @@ from polycheck.base.vectors import Vector, is_float, magnitude
 from polycheck.contract import Call
 from polycheck.failures.diagnosis.causes import Explanation
 from polycheck.failures.measuring.places import slack
-from polycheck.failures.probe import Probe, Sample
+from polycheck.failures.probe import Probe, Sample, failed, spread
+from polycheck.properties.judging.answers import Unreadable
+from polycheck.properties.judging.tolerances import unit_roundoff
 
 _MOST_DIGITS = 15
 _VALUES_READ = 64
 _FEWEST_VALUES = 3  # Fewer could be round by chance.
+_PLAIN_READ = 6
+_SMALLER = 64
+_OTHERS_READ = 24
+_SINGLE_UNIT = 2.0**-24
+_PRINT_AND_WIDEN = "print floats with 17 significant digits; then look for a float32 variable or constant."
+
+
+class _Format(NamedTuple):
+    text: str
+    digits: int  # The most that a value has.
+    unit: Callable[[Any], float]  # Of a value's last place.
 
 
 def printed_digits(probe: Probe) -> Explanation | None:
@@ -24,28 +39,86 @@ def printed_digits(probe: Probe) -> Explanation | None:
     domain = probe.contract.domain
     if domain not in ("integer", "float") or not probe.samples:
         return None
-    seen = {got for sample in probe.samples for got, _ in _real_pairs(sample) if got}
-    if len(seen) < _FEWEST_VALUES or not all(map(math.isfinite, seen)):
-        return None
-    shapes = [Decimal(repr(value)).normalize().as_tuple() for value in seen]
-    digits, decimals = max(len(s.digits) for s in shapes), max(-int(s.exponent) for s in shapes)
-    units: dict[str, Callable[[Any], float]] = {}
-    if digits <= _MOST_DIGITS:
-        units[f"{digits} significant digits"] = lambda got: (
-            10.0 ** (Decimal(repr(got)).adjusted() - digits + 1)
-        )
-    if 0 < decimals <= _MOST_DIGITS and digits <= _MOST_DIGITS:
-        units[f"{decimals} decimals"] = lambda got: 10.0**-decimals
+    wrong = {got for sample in probe.samples for got, _ in _real_pairs(sample)}
+    # The few wrong values of a scalar answer may be too short to show the format. Right ones show it too.
+    formats = _formats(wrong | _plain_outputs(probe)) or _formats(wrong)
 
     def fails(call: Call) -> bool | None:
         answer = probe.expected(call) if domain == "integer" else None
-        return False if answer is not None and magnitude(answer) < 10**digits else None
+        return False if answer is not None and magnitude(answer) < 10 ** formats[0].digits else None
 
-    for text, unit in units.items():
-        if probe.all_samples(form := functools.partial(_is_rounded, unit)):
-            evidence = f"Each wrong value is the right one rounded to {text}."
-            return Explanation("printed-digits", evidence, fails=fails, fits=probe.on_samples(form))
+    others = probe.readable(spread(list(filter(failed, probe.ledger.values())), _OTHERS_READ))
+    is_wide = domain == "float" and unit_roundoff(probe.contract) < _SINGLE_UNIT
+    for in_single in (False, True)[: 1 + is_wide]:
+        for printed in formats:
+            if in_single and not _is_coarser_than_single(printed, wrong):
+                continue
+            form = functools.partial(_is_rounded, printed.unit, in_single)
+            if probe.all_samples(form) and (domain == "integer" or all(map(form, others))):
+                evidence = f"Each wrong value is the right one rounded to {printed.text}"
+                evidence += ", plus an error no larger than float32 makes." if in_single else "."
+                fix = _PRINT_AND_WIDEN if in_single else None
+                return Explanation("printed-digits", evidence, fix, fails, probe.on_samples(form))
     return None
+
+
+def has_fixed_decimals(probe: Probe) -> bool:
+    """Then small values are lost in print, whatever the arithmetic does with them."""
+    return any(printed.text.endswith("decimals") for printed in _formats(_plain_outputs(probe))[:1])
+
+
+def _plain_outputs(probe: Probe) -> set[Any]:
+    """Of two sizes, since between 0.1 and 1 significant digits and decimals look alike."""
+    values: set[Any] = set()
+    for variant in range(_PLAIN_READ if probe.contract.domain == "float" else 0):
+        call = probe.draw("uniform", None, variant)
+        if variant % 2:
+            place = len(call.vectors) - 1 if call.signature.has_nodes else 0
+            args = (*call.args[:place], call.args[place] / _SMALLER, *call.args[place + 1 :])
+            call = replace(call, args=args, aliased=False)
+        attempt = probe.attempt(call)
+        if attempt and not attempt.outcome.mishap:
+            with contextlib.suppress(Unreadable):
+                read = probe.operation.read(attempt.outcome.value, call, probe.contract)
+                values.update(_parts(read.values[:_VALUES_READ]))
+        if variant and len(values) > _PLAIN_READ:
+            break
+    return values
+
+
+def _formats(values: set[Any]) -> list[_Format]:
+    """Those that could have printed every value."""
+    seen = values - {0}
+    if len(seen) < _FEWEST_VALUES or not all(map(math.isfinite, seen)):
+        return []
+    shapes = [Decimal(repr(value)).normalize().as_tuple() for value in seen]
+    digits, decimals = max(len(s.digits) for s in shapes), max(-int(s.exponent) for s in shapes)
+    if digits > _MOST_DIGITS or _are_short_in_binary(seen, decimals):
+        return []
+
+    def last_digit(got: Any) -> float:
+        return 10.0 ** (Decimal(repr(got)).adjusted() - digits + 1)
+
+    significant = _Format(f"{digits} significant digits", digits, last_digit)
+    fixed = _Format(f"{decimals} decimals", digits, lambda got: 10.0**-decimals)
+    if not 0 < decimals <= _MOST_DIGITS:
+        return [significant]
+    # Both may fit. The likelier is the one whose last place more of the values use.
+    lead = sum((len(s.digits) == digits) - (s.exponent == -decimals) for s in shapes)
+    return [significant, fixed] if lead > 0 else [fixed, significant]
+
+
+def _are_short_in_binary(values: set[Any], decimals: int) -> bool:
+    """A large float32, or a binary fraction, has few decimal digits without ever being printed."""
+    if not all(isinstance(value, float) for value in values):
+        return False
+    if decimals > 0:
+        return all(Decimal(repr(value)) == Decimal(value) for value in values)
+    return all(float(np.float32(value)) == value for value in values)
+
+
+def _is_coarser_than_single(printed: _Format, values: set[Any]) -> bool:
+    return any(printed.unit(value) > _SINGLE_UNIT * abs(value) for value in values)
 
 
 def float_to_int(probe: Probe) -> Explanation | None:
@@ -89,9 +162,16 @@ def _parts(values: Vector) -> list[Any]:
     return list(np.concatenate([values.real, values.imag]).astype(float).tolist())
 
 
-def _is_rounded(unit: Callable[[Any], float], sample: Sample) -> bool:
+def _is_rounded(unit: Callable[[Any], float], in_single: bool, sample: Sample) -> bool:
+    pairs, noise = _real_pairs(sample), slack(sample)
+    share = sample.attempt.judgement.share
+    if len(sample.got) == 1 and sample.attempt.contract.domain == "float" and share and math.isfinite(share):
+        # A lone value may be a small difference of large terms, which only its bound knows of.
+        noise = max(noise, float(abs(sample.got[0] - sample.expected[0])) / share)
+    if in_single and not sample.attempt.contract.tolerance:
+        noise *= _SINGLE_UNIT / unit_roundoff(sample.attempt.contract)
     return all(
-        abs(got - right) <= 0.51 * unit(got) * bool(got or unit(1) == unit(10)) + slack(sample)
-        and abs(got / unit(got) - round(got / unit(got))) < 0.2
-        for got, right in _real_pairs(sample)
+        abs(got - right) <= 0.501 * unit(got) * bool(got or unit(1) == unit(10)) + noise
+        and (not got or 10.0 ** int(Decimal(repr(got)).normalize().as_tuple().exponent) > unit(got) / 2)
+        for got, right in pairs
     )

@@ -8,6 +8,7 @@ import numpy as np
 from polycheck.base.vectors import Vector
 from polycheck.contract import Call
 from polycheck.failures.diagnosis.causes import Explanation
+from polycheck.failures.diagnosis.conversions import has_fixed_decimals
 from polycheck.failures.probe import Probe, Sample, failed, passed
 from polycheck.properties.inputs import patterns
 from polycheck.properties.inputs.lengths import length_at_least, length_at_most
@@ -23,7 +24,7 @@ _KEEP_PRECISION = "keep every buffer in the contract's precision, or declare the
 
 def dynamic_range(probe: Probe) -> Explanation | None:
     """Scaling by a power of two is exact, so it cannot change a sound kernel's relative error."""
-    if not probe.space.is_float:
+    if not probe.space.is_float or has_fixed_decimals(probe):
         return None
     linear_in = range(len(probe.call.vectors))[-1 if probe.contract.signature.has_nodes else 0 :]
 
