@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from polycheck.base.notation import format_number
 from polycheck.contract import Call
 from polycheck.failures.measuring.fresh import stretched
-from polycheck.failures.probe import Probe
+from polycheck.failures.probe import Lengths, Probe
 from polycheck.properties.live import Attempt
 
 _STEEPEST = 32  # From one rung to the next. A larger factor is a jump.
@@ -15,7 +15,8 @@ _SHOWN = 3
 
 def rungs(probe: Probe) -> Iterator[Call]:
     """The failing input cut ever less short, and then whole."""
-    length, seen = 1, {probe.shape}
+    length = 1
+    seen: set[Lengths] = {probe.shape}
     while length < max(probe.shape):
         shape = probe.snap(tuple(min(length, own) for own in probe.shape))
         if shape not in seen and (call := stretched(probe.call, shape)) is not probe.call:
