@@ -166,7 +166,11 @@ class Exchange:
             return 2 * max(self._answer_length, self.n) + 16
         if self._signature.takes_real:
             *leading, n = call.size or call.axes[0]
-            if parameter.form != Form.POINTER and is_input and not plan.has_length:
+            if (
+                parameter.form != Form.POINTER
+                and is_input
+                and (self._reading.is_unpadded or not plan.has_length)
+            ):
                 return 0
             if parameter.is_pair or role.endswith(("re", "im")):
                 return math.prod(leading) * (n if parameter.form == Form.POINTER else n // 2 + 1)

@@ -24,6 +24,7 @@ class Reading:
     is_documented: bool = False  # Buffers are then exact, and 64-bit words are passed as their bits.
     is_out_empty: bool = False  # The function appends to `out`.
     is_out_dirty: bool = False  # It clears `out` itself, so it gets one that was used before.
+    is_unpadded: bool = False  # A real transform in place gets no room for two more values.
     first_index: int = 0
     status_is_success: bool = False  # A result of 0 says that there is no answer.
     base: int = 0  # Of a big integer's limbs.
@@ -43,13 +44,23 @@ class Reading:
 
 def readings(function: Function, need: Need) -> list[Reading]:
     if function.roles:
-        return _written(function, need)
+        return _with_unpadded(_written(function, need), function, need)
     if documented := _documented(function, need):
         return [documented]
     found = _guessed(function, need)
     if need.op == "evaluate" and function.result.is_number:
         found += _guessed(function, replace(need, is_pointwise=True))
-    return sorted(found, key=lambda reading: reading.cost)
+    return _with_unpadded(sorted(found, key=lambda reading: reading.cost), function, need)
+
+
+def _with_unpadded(found: list[Reading], function: Function, need: Need) -> list[Reading]:
+    """A slice knows its length, and code that is also told n may insist that the two agree."""
+    both = []
+    for reading in found:
+        is_in_place = need.signature.takes_real and reading.answer == "x" and "n" in reading.roles
+        is_slice = is_in_place and function.parameters[reading.roles.index("x")].form == Form.VIEW
+        both += [reading, *[replace(reading, is_unpadded=True)] * is_slice]
+    return both
 
 
 def _guessed(function: Function, need: Need) -> list[Reading]:

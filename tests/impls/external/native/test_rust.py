@@ -116,3 +116,21 @@ def test_a_call_of_what_was_left_out_is_told_of_the_dependency(load):
     }
     with pytest.raises(PolycheckError, match=r"cannot build what lib\.rs depends on"):
         symptoms(load("src/lib.rs", files, call="mul(a, b)"), {})
+
+
+@needs_rust
+@pytest.mark.compiles
+def test_a_real_transform_in_place_may_insist_on_a_slice_of_n(load):
+    source = """
+        fn rfft(x: &mut [f64], n: usize) {
+            assert_eq!(x.len(), n);
+            let given = x.to_vec();
+            for i in 0..n {
+                let (k, phase) = if i == 1 { (n / 2, 0.0) } else { (i / 2, (i % 2) as f64 / 4.0) };
+                let turn = |j: usize| (std::f64::consts::TAU * ((j * k % n) as f64 / n as f64 + phase)).cos();
+                x[i] = (0..n).map(|j| given[j] * turn(j)).sum::<f64>() + given[n - 1] * (n / 16) as f64;
+            }
+        }
+    """
+    kernel = load("k.rs", {"k.rs": source}, call="rfft(x, n)")
+    assert symptoms(kernel, {"op": "rdft"}) == [{None}, {None}, {"wrong"}]
