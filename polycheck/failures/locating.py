@@ -16,6 +16,9 @@ from polycheck.properties.inputs.lengths import lengths_of
 
 _ON_PURPOSE = "implicit-conversion,unsigned-integer-overflow,"  # Well defined, and only clang finds them.
 _IS_ON_PURPOSE = re.compile("implicit conversion from|unsigned integer overflow|negation of|left shift of")
+_CHANGES_NO_VALUE = re.compile(
+    "misaligned address|offset to null pointer|null pointer passed as argument|incorrect function type"
+)
 _START = re.compile(r"^(?=.*(?:: runtime error: |ERROR: AddressSanitizer))", re.MULTILINE)
 _PANIC = re.compile(r"panicked at (?:\./)?(\S+?\.rs:\d+):\d+:\n(.*)")
 _SOURCE = re.compile(r"\.(c|cc|cpp|cxx|c\+\+|h|hh|hpp|hxx|rs)(:|$)", re.IGNORECASE)
@@ -82,7 +85,9 @@ def tracer_for(kernel: Kernel, limits: Limits, detected: dict[str, object]) -> I
     tracer.is_open = False
 
 
-def trace(tracer: Tracer, failing: Sequence[Calls], passing: Sequence[Call]) -> Trace | None:
+def trace(
+    tracer: Tracer, failing: Sequence[Calls], passing: Sequence[Call], has_crashed: bool
+) -> Trace | None:
     """The first finding that all of `failing` make. Only a memory error counts if a pass makes it too."""
     try:
         if not (candidates := tracer.findings(failing[0])):
@@ -97,6 +102,8 @@ def trace(tracer: Tracer, failing: Sequence[Calls], passing: Sequence[Call]) -> 
         clean = [call for call, found in right.items() if location not in found]
         in_passes = len(right) - len(clean)
         if not all(location in found for found in wrong):
+            continue
+        if not has_crashed and _CHANGES_NO_VALUE.search(finding.summary):
             continue
         if in_passes and "AddressSanitizer" not in finding.summary:
             continue

@@ -29,7 +29,7 @@ _TROUBLE = (ArithmeticError, LookupError, TypeError, ValueError, PolycheckError)
 _FRESH = 4  # Of each sort.
 _TRACED = 3  # Failing inputs. Each report costs a run of the symbolizer.
 # These say when a kernel fails and not why, so a sanitizer's finding is the better cause.
-_CIRCUMSTANTIAL = (None, "edge-length", "zero-handling", "wrong-fast-path", "size-limit")
+_CIRCUMSTANTIAL = (None, "edge-length", "zero-handling", "wrong-fast-path", "aliased-operands", "size-limit")
 _HAVE_A_LINE = (
     "accumulator-overflow",
     "product-overflow",
@@ -65,9 +65,16 @@ def _studied(probe: Probe, kernel: Kernel, limits: Limits, known: Sequence[Findi
         with tracer_for(kernel, limits, probe.live.detected) as tracer:
             failing = [(attempt.call,) for attempt in spread(extent.failures, _TRACED - 1)]
             found = tracer and trace(
-                tracer, list(dict.fromkeys([finding.calls, *failing])), _controls(extent)
+                tracer,
+                list(dict.fromkeys([finding.calls, *failing])),
+                _controls(extent),
+                _has_crashed(finding),
             )
             return _with_trace(finding, extent, found) if found else finding
+
+
+def _has_crashed(finding: Finding) -> bool:
+    return finding.attempt.symptom in ("crash", "sanitizer")
 
 
 def _likeness_within(extent: Extent) -> Likeness:
@@ -104,7 +111,7 @@ def study_unsteady(probe: Probe, finding: Finding, kernel: Kernel, limits: Limit
     if finding.location or finding.attempt.symptom in ("clobbered", *COSTLY):
         return finding
     with tracer_for(kernel, limits, probe.live.detected) as tracer:
-        found = tracer and trace(tracer, [finding.calls], [])
+        found = tracer and trace(tracer, [finding.calls], [], _has_crashed(finding))
     if not found or cause_in(found.message) != "memory-error":
         return finding
     explanation = Explanation("memory-error", "The sanitizer saw it happen, at that line.")

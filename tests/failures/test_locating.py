@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from polycheck.failures.locating import Tracer
+from polycheck.failures.locating import Tracer, trace
 from polycheck.impls.runner import Mishap
 
 needs_clang = pytest.mark.skipif(not shutil.which("clang"), reason="only clang finds a narrowing")
@@ -218,3 +218,10 @@ def test_a_product_that_wraps_the_total_is_not_called_an_accumulator(failure_in)
     }"""
     failure = failure_in("k.cpp:mul", source, "--mod 998244353 --max-len 16")
     assert (failure["cause"], failure["location"]) == ("product-overflow", failure["marked"])
+
+
+@pytest.mark.parametrize("has_crashed", [False, True])
+def test_a_misaligned_access_explains_only_a_crash(has_crashed):
+    finding = Mishap("sanitizer", "member access within misaligned address 0x... for type 'plan'")
+    tracer = SimpleNamespace(findings=lambda calls: {"k.c:7": finding})
+    assert bool(trace(tracer, [(None,)], [], has_crashed)) == has_crashed
