@@ -227,3 +227,24 @@ def test_an_unstable_interpolator_is_told_whose_bound_it_breaks():
 
     report = polycheck.check(unstable, op="lagrange", dtype="float64", max_len=16, effort="quick")
     assert "the bound is that of Lagrange's" in str(report)
+
+
+def test_a_shift_is_seen_though_it_leaves_nothing_of_the_shortest_output():
+    text = seen(lambda a, b: [0, *parts.product(a, b)[:-1]], **PRODUCT)
+    assert "it is the right output shifted 1 place to the right" in text
+
+
+def test_a_real_inverse_that_weighs_its_first_bin_like_the_others():
+    def inverse(x):
+        return np.fft.irfft([x[0] / 2, *x[1:]])
+
+    text = seen(np.fft.rfft, inverse=inverse, op="rdft", lengths="even", max_len=16)
+    assert "it is the right answer for x with its first bin halved" in text
+
+
+def test_only_inputs_shorter_than_n_are_counted_as_such():
+    def fft(x, n=None):
+        return np.fft.fft(x, n) * (1 if len(x) >= (n or 0) else 2)
+
+    text = seen(fft, op="dft", vary="n", lengths="any", max_len=8)
+    assert "with the input 1 shorter than n, wrong at all 7 lengths tried" in text

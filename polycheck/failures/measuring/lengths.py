@@ -101,11 +101,7 @@ class LengthSurvey:
         unit = "bit lengths" if probe.call.signature.kind == "integer" else "lengths"
         noun = "shapes" if probe.call.shapes else f"pairs of {unit}" if is_pair else unit
         inputs = {"plain": "", None: "with this input cut or repeated, "}.get(family, f"on {family} inputs, ")
-        if (
-            probe.is_resized
-            and not probe.call.shapes
-            and (gap := len(probe.call.args[0]) - probe.call.size[0])
-        ):
+        if gap := _gap(probe, probe.call):
             inputs += f"with the input {abs(gap)} {'longer' if gap > 0 else 'shorter'} than n, "
         if not (self.passing or self.unlike):
             return f"{inputs}{verb} at all {len(self.trials)} {noun} tried ({span})"
@@ -136,7 +132,8 @@ def survey_lengths(carrier: Carrier) -> LengthSurvey:
         for shape in (probe.snap(wanted) for wanted in _shapes(probe)):
             if shape not in seen and not probe.is_spent and (call := carrier.at(shape)) is not probe.call:
                 seen.add(shape)
-                if attempt := probe.attempt(call):
+                # An input cannot be shorter than an n of 1, so that trial would not be like the others.
+                if _gap(probe, call) == _gap(probe, probe.call) and (attempt := probe.attempt(call)):
                     trials.setdefault(_key(call), attempt)
     # A failure of another kind is likely another fault's, which the check will meet on its own.
     alike = (t for t in trials.values() if not failed(t) or t.symptom == probe.failure.symptom)
@@ -147,6 +144,11 @@ def survey_lengths(carrier: Carrier) -> LengthSurvey:
         best_rule(list(_conditions(probe, ordered)), probe.call, ordered),
         [trial for trial in trials.values() if trial not in ordered],
     )
+
+
+def _gap(probe: Probe, call: Call) -> int:
+    """By how much the input is longer than the transform that was asked for."""
+    return len(call.args[0]) - call.size[0] if probe.is_resized and not call.shapes else 0
 
 
 def _key(call: Call) -> Lengths:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -28,6 +28,7 @@ _LARGEST_EXAMINED = 2**14
 _INEXACT = 1e-3  # A relative error below this looks like lost accuracy.
 _NEAR_A_SHIFT = 0.1
 _LARGEST_FACTOR = 2.0**128  # Past it lie stray bits, such as a pointer read as a float.
+_STEPS = (1, -1, 2, -2)
 _EACH = "each wrong value "
 _ZERO = f"{_EACH}is 0"
 _Relation = Callable[[Sample], str | None]
@@ -55,7 +56,7 @@ def likeness(probe: Probe, failures: Sequence[Attempt], fresh: Sequence[Attempt]
         sentences.append(f"{_scope(len(chosen))}, {shortfall}")
     if not samples or samples[0].attempt is not probe.failure:
         return Likeness(tuple(sentences), shortfall)
-    relation = _first_shared(_OF_THE_WHOLE, samples)
+    relation = _first_shared(_OF_THE_WHOLE, samples) or _shifted(samples)
     place = None if relation else where_wrong(samples)
     relation = relation or _first_shared(_OF_WRONG_VALUES, samples)
     is_all_said = relation and (place is None or place.startswith("every"))
@@ -179,6 +180,22 @@ def _rearranged(text: str, order: Callable[[Vector], Vector]) -> _Relation:
 def _moved(steps: int, wraps: bool, values: Vector) -> Vector:
     places = np.arange(len(values)) - steps
     return np.where(wraps | ((places >= 0) & (places < len(values))), values[places % len(values)], 0)
+
+
+def _moved_by(steps: int, wraps: bool) -> _Relation:
+    how = f"{abs(steps)} place{'s' * (abs(steps) > 1)} to the {'right' if steps > 0 else 'left'}"
+    return _rearranged(f"{'rotated' if wraps else 'shifted'} {how}", functools.partial(_moved, steps, wraps))
+
+
+def _shifted(samples: Sequence[Sample]) -> str | None:
+    """The shortest outputs may be shifted clean away, and then only the others show which way it went."""
+    lost = [sample for sample in samples if not sample.got.any()]
+    kept = [sample for sample in samples if sample not in lost]
+    for steps in _STEPS if lost and kept else ():
+        text = _first_shared([_moved_by(steps, False)], kept)
+        if text and all(agrees(s, s.got, _moved(steps, False, s.expected)) for s in lost):
+            return text
+    return None
 
 
 def _permuted(sample: Sample) -> str | None:
@@ -349,19 +366,12 @@ def _digits_right(samples: Sequence[Sample]) -> str | None:
     return f"the relative error is at most {1.05 * worst:.1e}" if 0 < worst < _INEXACT else None
 
 
-def _ways_to_move() -> Iterator[_Relation]:
-    for steps in (1, -1, 2, -2):
-        how = f"{abs(steps)} place{'s' * (abs(steps) > 1)} to the {'right' if steps > 0 else 'left'}"
-        yield _rearranged(f"rotated {how}", functools.partial(_moved, steps, True))
-        yield _rearranged(f"shifted {how}", functools.partial(_moved, steps, False))
-
-
 _OF_THE_WHOLE: tuple[_Relation, ...] = (
     _rearranged("reversed", lambda v: v[::-1]),
     _rearranged("with index k in place of n - k", lambda v: np.roll(v[::-1], 1)),
     _rearranged("in bit-reversed order", bit_reversed),
     _without_leading_zeros,
-    *_ways_to_move(),
+    *(_moved_by(steps, wraps) for steps in _STEPS for wraps in (True, False)),
     _rearranged("with its halves swapped", lambda v: np.roll(v, len(v) // 2)),
     _permuted,
 )

@@ -79,6 +79,11 @@ def _changes(call: Call) -> Iterator[tuple[str, dict[int, _Edit]]]:
         edits["{} conjugated"] = np.conj
         edits["the real part of {}"] = lambda v: v.real.astype(v.dtype)
         edits["{} reversed and conjugated"] = lambda v: v[::-1].conj()
+    if signature.takes_real and call.inverse and not call.shapes:
+        # These bins have no mirror image, so a real inverse must weigh them apart from the others.
+        for which, places in (("first bin", [0]), ("last bin", [-1]), ("first and last bins", [0, -1])):
+            for how, factor in (("doubled", 2), ("halved", 0.5)):
+                edits[f"{{}} with its {which} {how}"] = functools.partial(_weighed, places, factor)
     if call.wrap or signature.is_transform:
         edits["{} with index k in place of n - k"] = lambda v: np.roll(v[::-1], 1)
     for template, edit in edits.items():
@@ -107,4 +112,10 @@ def _negated(values: Any) -> Any:
 def _zeroed(place: int, vector: Vector) -> Vector:
     changed = vector.copy()
     changed[place] = 0
+    return changed
+
+
+def _weighed(places: list[int], factor: float, vector: Vector) -> Vector:
+    changed = vector.copy()
+    changed[places] = vector[places] * factor
     return changed
