@@ -154,3 +154,13 @@ def test_large_float32_values_are_no_printed_digits():
 
     options = {"dtype": "float64", "range": (5000, 9000), "max_len": 8, "effort": "quick"}
     assert causes(product, op="convolve", **options) == ["float-precision"]
+
+
+def test_work_in_place_on_one_object_is_no_wrong_fast_path():
+    def product(a, b):
+        a *= -1
+        answer = -np.convolve(a, b)
+        a *= -1
+        return answer
+
+    assert causes(product, op="convolve", input="numpy", max_len=8, effort="quick") == ["aliased-operands"]

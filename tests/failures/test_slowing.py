@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from polycheck.failures.measuring.slowing import gradual_timeout
+from polycheck.failures.measuring.slowing import gradual_timeout, is_a_near_thing
 
 
 def climb(seconds_at, lengths=range(1, 41)):
@@ -33,3 +33,9 @@ def test_a_hang_is_no_slowing_and_is_not_waited_out(before):
 
 def test_a_hang_after_some_slowing_is_still_a_hang():
     assert climb(lambda n: 1e-3 * n * n if n < 20 else 1e9)[0] is None
+
+
+@pytest.mark.parametrize(("seconds", "is_near"), [(0.01, False), (0.6, True)])
+def test_a_call_that_only_just_finishes_rules_out_a_size_limit(seconds, is_near):
+    outcomes = [SimpleNamespace(mishap=None, seconds=seconds), SimpleNamespace(mishap=True, seconds=1)]
+    assert is_a_near_thing([SimpleNamespace(outcome=outcome) for outcome in outcomes], 1) == is_near

@@ -31,7 +31,7 @@ CAUSES = (
     *("float-precision", "twiddle-drift", "wrong-root", "crt-range", "missing-scale", "convention-change"),
     *("skipped-node", "inverted-zero", "unreduced-query", "weight-overflow", "stale-state", "reused-buffer"),
     *("nondeterminism", "size-limit", "edge-length", "zero-handling", "wrong-fast-path", "dropped-imaginary"),
-    *("dynamic-range", "exponent-reduction", "missed-root"),
+    *("dynamic-range", "exponent-reduction", "missed-root", "aliased-operands"),
     *("intermediate-overflow", "float-to-int", "narrow-constant", "printed-digits", "memory-error"),
 )
 

@@ -29,6 +29,7 @@ USUAL_FIXES = {
     "edge-length": "handle the shortest lengths; if they are not meant to work, pass --min-len.",
     "zero-handling": "keep zero coefficients in place, and allow for the zero polynomial.",
     "wrong-fast-path": "take the squaring path only for equal operands, and check that path itself.",
+    "aliased-operands": "copy an operand before working in it, and check any special path for one object.",
     "dropped-imaginary": "keep complex values complex in every buffer.",
     "dynamic-range": "remove absolute thresholds, and intermediate types of a narrower range.",
     "exponent-reduction": "use k mod M for the logarithm, k mod M-1 for the lead, and k for the shift.",

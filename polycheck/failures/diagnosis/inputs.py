@@ -9,6 +9,7 @@ from polycheck.base.vectors import Vector, as_vector
 from polycheck.contract import Call
 from polycheck.failures.diagnosis.causes import Explanation
 from polycheck.failures.measuring.extent import Extent
+from polycheck.failures.measuring.slowing import is_a_near_thing
 from polycheck.failures.measuring.values import SHORTEST_SPARSE, operands_overlap
 from polycheck.failures.probe import Probe, Sample, passed
 from polycheck.properties.inputs.lengths import lengths_of, shape_of
@@ -69,6 +70,8 @@ def mishap_from_size(extent: Extent) -> Explanation | None:
     if probe.call.length < _SHORTEST_LIMIT or _PLAIN_MISTAKES.search(mishap.summary):
         return None
     if not all(condition.is_lower_bound and condition.topic != "balance" for condition in rule.conditions):
+        return None
+    if mishap.kind == "timeout" and is_a_near_thing(probe.ledger.values(), probe.timeout):
         return None
     n, m = probe.shape
     verb, where = _VERBS.get(mishap.kind, "breaks down"), f"length {n}" if n == m else f"lengths {n} and {m}"
@@ -143,8 +146,15 @@ def fast_path(probe: Probe) -> Explanation | None:
         # The values must not matter, or it is arithmetic that equal operands happen to strain.
         cases = [(related(family, variant), True) for family in ("plain", "uniform") for variant in range(3)]
         kind = "equal" if alike.all() and len(a) == len(b) else "nearly equal"
-        kind = "one and the same object" if probe.call.aliased else kind
         if all(probe.fails(call) for call, _ in cases):
+            if probe.call.aliased:
+                # From outside, a path for one object looks like work in place that meets itself.
+                return Explanation(
+                    "aliased-operands",
+                    "At this size, random operands fail as one object, and pass as two equal ones.",
+                    fails=lambda call: None if call.aliased else False,
+                    cases=[*cases, *((replace(call, aliased=False), False) for call, _ in cases)],
+                )
             return Explanation(
                 "wrong-fast-path",
                 f"At this size, random operands fail when they are {kind}, and pass when unrelated.",

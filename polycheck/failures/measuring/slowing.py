@@ -44,6 +44,11 @@ def gradual_timeout(
     return None
 
 
+def is_a_near_thing(attempts: Iterable[Attempt], timeout: float) -> bool:
+    """Some call finished with little time to spare, so those that did not may be only slow."""
+    return any(not some.outcome.mishap and some.outcome.seconds > timeout / 3 for some in attempts)
+
+
 def _lead_up_to(limit: float, times: list[tuple[int, float]]) -> bool:
     if len(times) <= _SHOWN:
         return False

@@ -125,7 +125,7 @@ def squaring_doubles_the_diagonal(a, b):
     return out % P
 
 
-@broken("fast-path", "wrong-fast-path", lambda: [(noise(20),) * 2], mod=P, max_len=128)
+@broken("fast-path", "aliased-operands", lambda: [(noise(20),) * 2], mod=P, max_len=128)
 def squaring_path_for_one_object(a, b):
     count = parts.product_length(a, b)
     if count < 32 or a is not b:
