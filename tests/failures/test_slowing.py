@@ -4,7 +4,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from polycheck.failures.measuring.slowing import gradual_timeout, is_a_near_thing
+from polycheck.contract.options import build_contract
+from polycheck.failures.measuring.slowing import gradual_timeout, is_a_near_thing, rungs
+from polycheck.failures.probe import Probe
+from polycheck.properties.inputs.draw import Case
+from polycheck.properties.operations import OPERATIONS
+from polycheck.properties.schedule import expand
 
 
 def climb(seconds_at, lengths=range(1, 41)):
@@ -39,3 +44,13 @@ def test_a_hang_after_some_slowing_is_still_a_hang():
 def test_a_call_that_only_just_finishes_rules_out_a_size_limit(seconds, is_near):
     outcomes = [SimpleNamespace(mishap=None, seconds=seconds), SimpleNamespace(mishap=True, seconds=1)]
     assert is_a_near_thing([SimpleNamespace(outcome=outcome) for outcome in outcomes], 1) == is_near
+
+
+@pytest.mark.parametrize("op", ["convolve", "multiply"])
+def test_the_rungs_climb_to_the_failing_call(op):
+    contract = build_contract(op=op, max_len=8)
+    call = expand(OPERATIONS[op].plain, contract, Case("plain", (6, 2)), 0)
+    failure = SimpleNamespace(call=call, contract=contract)
+    calls = list(rungs(Probe(None, failure, failure, 1, contract.admits)))
+    assert [some.length for some in calls] == [1, 2, 3, 4, 5, 6]
+    assert calls[-1] is call

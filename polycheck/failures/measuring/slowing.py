@@ -14,14 +14,15 @@ _SHOWN = 3
 
 
 def rungs(probe: Probe) -> Iterator[Call]:
-    """The failing input cut ever less short, and then whole."""
+    """The failing input cut ever less short, and then whole. Plain ones stand in if it cannot be cut."""
     length = 1
     seen: set[Lengths] = {probe.shape}
     while length < max(probe.shape):
         shape = probe.snap(tuple(min(length, own) for own in probe.shape))
-        if shape not in seen and (call := stretched(probe.call, shape)) is not probe.call:
+        if shape not in seen:
             seen.add(shape)
-            yield call
+            cut = stretched(probe.call, shape)
+            yield probe.draw("plain", shape) if cut is probe.call else cut
         length += max(1, length // (8 if length < _FINE_TO else 4))
     yield probe.call
 
@@ -60,6 +61,6 @@ def _lead_up_to(limit: float, times: list[tuple[int, float]]) -> bool:
 def _sentence(times: list[tuple[int, float]], call: Call) -> str:
     listed = ", ".join(f"{seconds:.2g} s at {format_number(length)}" for length, seconds in times[-_SHOWN:])
     return (
-        f"with this input cut short, its time grows gradually with the length: {listed}, "
+        f"on shorter inputs, its time grows gradually with the length: {listed}, "
         f"and over the timeout at {format_number(call.length)}"
     )
