@@ -29,8 +29,9 @@ class Exchange:
         self._plan, self._call, self._dirty = plan, call, dirty or plan.reading.is_out_dirty
         self._reading, self._signature = plan.reading, call.signature
         vectors = call.vectors
+        self._step = -1 if self._reading.is_highest_first else 1
         if call.op == "multiply":
-            vectors = tuple(_digits(int(vector[0]), self._reading.base) for vector in vectors)
+            vectors = tuple(_digits(int(vector[0]), self._reading.base)[:: self._step] for vector in vectors)
         # A complex transform with a flag, when it is checked on real input, needs every bin to go back.
         self._is_mirrored = self._signature.takes_real and call.inverse and plan.is_complex_both_ways
         if self._is_mirrored and call.size and len(call.size) == 1:
@@ -83,7 +84,7 @@ class Exchange:
             "log2(size)": (n if call.wrap else self._size).bit_length() - 1,
             "mod": call.mod or 0,
             "flag": self._reading.flags[call.inverse],
-            "base": self._reading.base,
+            "base": self._reading.base or 10,
             "one": 1,
             "zero": 0,
         }[role]
@@ -263,7 +264,7 @@ class Exchange:
         if values is None or (self._signature.may_return_none and not len(values)):
             return None
         if call.op == "multiply":
-            return _integer(values, self._reading.base)
+            return _integer(values[:: self._step], self._reading.base)
         parts = None
         if role.endswith("re"):
             parts = values, self._read(role.removesuffix("re") + "im", given)

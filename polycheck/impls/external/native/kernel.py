@@ -136,6 +136,8 @@ class FunctionKernel(NativeKernel):
             is_set_up = "n" in names_in(self.driver.target.setup or "")
             length = None if is_set_up else choosing.own_length(plan, ask)
             return {"min_len": length, "max_len": length} if length else {}
+        if plan.need.op == "multiply" and not plan.reading.base:  # What looks like text may be digits.
+            return {"unsigned": True} if operations.carrying_plan(plan.function, ask) else {}
         return choosing.own_ring(plan, ask) if plan.is_in_a_ring else {}
 
     @property

@@ -20,6 +20,7 @@ _NAMES = {
     "table": r".*(twid|table|roots|zeta|omega|psi).*|tw|wsave",
     "status": r"i?err(or)?(_?(code|msg|message|description|est\w*))?|ier|ifail|i?stat(us)?|info|msg|message",
     "base": r"base|radix",
+    "mask": r"(mod\w*|[pq]_?)mask|mask_?(mod\w*|[pq])",
     "zero": r".*offset.*|off",
     "scratch": r".*(tmp|temp|scratch|work|buf).*|ip",
 }

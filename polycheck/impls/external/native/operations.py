@@ -21,7 +21,7 @@ from polycheck.impls.external.native.readings import readings
 from polycheck.impls.runner import Mishap
 
 _FACTORS = 3**50, 7**30
-_MOST_BASES = 14
+_MOST_BASES = 18
 
 
 def likely(
@@ -34,7 +34,7 @@ def likely(
         around += " ".join(path for path in driver.names if path.endswith(f"::{name}"))
     ops = fitting.by_name(name, around=around)
     if ops[0] == "multiply" and (plan := of_integers()):
-        return ("multiply", "convolve"), _carrying(plan.function, ask)
+        return ("multiply", "convolve"), carrying_plan(plan.function, ask)
     named = fitting.named_ops(name)
     is_named_a_transform = bool(named) and all(SIGNATURES[op].is_transform for op in named)
     need = fitting.usual_needs(ops[0])[0]
@@ -54,7 +54,7 @@ def likely(
             fits_another = True
             continue
         limbs = first_plan(function, "multiply") if "multiply" in ops[:2] else None
-        if carrying := limbs and _carrying(function, ask):
+        if carrying := limbs and carrying_plan(function, ask):
             return ("multiply", *ranked), carrying
         # A ring's product of short operands looks like one of integers.
         return (*ranked, *["multiply"] * bool(limbs and not limbs.operands[0].fixed)), None
@@ -83,7 +83,7 @@ def _over_a_field(driver: Driver, first: Need) -> Iterator[Function]:
             yield from driver.functions(fitting.usual_needs("ntt")[0])
 
 
-def _carrying(function: Function, ask: Ask) -> Plan | None:
+def carrying_plan(function: Function, ask: Ask) -> Plan | None:
     """A product of polynomials has the right value too, but its limbs outgrow the base."""
     contract = build_contract(op="multiply", unsigned=True)
     need, call = fitting.need_of(contract), contract.call(*(as_vector([x]) for x in _FACTORS))

@@ -23,6 +23,8 @@ class Plan:
         """Those that are passed. A `void *` holds what the contract says."""
         own = np.dtype(self.need.number)
         listed = self.function.parameters[: len(self.reading.roles)]
+        if self.reading.base:  # A `char` then holds a digit's value, and no text.
+            listed = tuple(replace(p, kind="i") if p.kind == "c" else p for p in listed)
         return [replace(p, kind=own.kind, size=own.itemsize) if p.kind == "v" else p for p in listed]
 
     @property

@@ -28,6 +28,7 @@ class Reading:
     first_index: int = 0
     status_is_success: bool = False  # A result of 0 says that there is no answer.
     base: int = 0  # Of a big integer's limbs.
+    is_highest_first: bool = False  # As digits are written.
 
     def __str__(self) -> str:
         flag = f"{self.flags[0]} or, for the inverse, {self.flags[1]}"
@@ -38,7 +39,8 @@ class Reading:
         more = [f"the answer is left in {self.answer}"] * (self.answer not in (RETURNED, "out"))
         more += ["`out` starts as ones, since it clears all of it but one end"] * self.is_out_dirty
         more += ["arrays start at index 1"] * self.first_index
-        more += [f"limbs are in base {self.base}, lowest first"] * bool(self.base)
+        first = "highest" if self.is_highest_first else "lowest"
+        more += [f"limbs are in base {self.base}, {first} first"] * bool(self.base)
         return "; ".join([f"({listed})", *more])
 
 
@@ -140,7 +142,8 @@ def _written(function: Function, need: Need) -> list[Reading]:
     answer = RETURNED if has_value else written
     is_limbs = need.op == "multiply" and first.kind in "iu"
     bases = _bases(first) if is_limbs else [0]
-    return [Reading(function.roles, answer, index, base=base) for index, base in enumerate(bases)]
+    found = [Reading(function.roles, answer, index, base=base) for index, base in enumerate(bases)]
+    return found + _as_digits(found[-1], function, need)
 
 
 def _arity(function: Function, need: Need) -> int:
@@ -248,6 +251,29 @@ def _bases(limb: Parameter) -> list[int]:
     return whole + [base for base in (10, 10**9, 10**4, 10**8, 10**6, 1000) if base <= limb.bounds[1]]
 
 
+def _as_digits(layout: Reading, function: Function, need: Need) -> list[Reading]:
+    """Limbs with the highest first, and digits' values in a `char *`. Each array must have a known end."""
+    by_role = dict(zip(layout.roles, function.parameters, strict=False))
+    if need.op != "multiply" or layout.answer not in ("out", RETURNED):
+        return []
+    arrays = [
+        *(by_role[role] for role in need.signature.vectors),
+        by_role.get(layout.answer, function.result),
+    ]
+    lengths = {role for role in layout.roles if is_length(role)}
+    is_counted = lengths >= {"n", "m"}
+    are_own = not lengths and all(p.form in (Form.CONTAINER, Form.VIEW) for p in arrays)
+    other = replace(layout, cost=layout.cost + 1, base=10, is_highest_first=True)
+    if any(p.fixed for p in arrays) or not (is_counted or are_own):
+        return []
+    if all(p.kind == "c" and p.form == Form.POINTER for p in arrays) and layout.answer == "out":
+        return [other, replace(other, is_highest_first=False)]
+    if not all(p.kind in "iu" for p in arrays):
+        return []
+    is_of_bytes = arrays[0].number_name == "uint8" and "base" not in by_role
+    return [other, *[replace(other, base=256)] * is_of_bytes]
+
+
 def _variants(layout: Reading, function: Function, need: Need) -> list[Reading]:
     """Choices that only a call can settle."""
     by_role = dict(zip(layout.roles, function.parameters, strict=False))
@@ -265,6 +291,7 @@ def _variants(layout: Reading, function: Function, need: Need) -> list[Reading]:
     if need.op == "multiply" and first.kind in "iu":
         # Where any base will do, trials must not choose the one that hides a fault.
         found = [replace(layout, base=base) for base in ([10] if "base" in by_role else _bases(first))]
+    found += _as_digits(layout, function, need)
     if need.signature.may_return_none and function.result.is_number:
         found = [replace(layout, status_is_success=True), layout]
     if "out" in by_role and by_role["out"].form == Form.CONTAINER:

@@ -112,6 +112,8 @@ def _length_cost(parameter: Parameter, role: str) -> int:
 def roles_for(
     numbers: Sequence[Parameter], need: Need, is_needed: bool, has_queries: bool
 ) -> Iterator[tuple[list[str], int]]:
+    if any(named(parameter, "mask") for parameter in numbers):
+        return  # It stands for a power of two that only the user knows.
     schemes = _schemes(need)
     if has_queries:
         schemes |= {

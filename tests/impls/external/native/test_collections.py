@@ -2,6 +2,10 @@
 
 import pytest
 
+from polycheck.impls.external.native.drivers.driver import BuildError
+from polycheck.impls.external.native.drivers.project import Project
+from polycheck.impls.external.native.toolchain import CXX
+from polycheck.impls.target import Target
 from tests.impls.external.native.test_signatures import M, needs_rust, symptoms
 
 pytestmark = pytest.mark.compiles
@@ -138,3 +142,41 @@ def test_a_value_that_a_modint_takes_is_the_modulus_whatever_its_name(load):
         }
     """
     assert symptoms(load("mul.hpp:mul", {"mul.hpp": source}), M) == [{None}, {None}, {"wrong"}]
+
+
+RANGED = """
+    template <class X, class It> auto interpolate(X x, It first, It last) {
+        auto sum = *first - *first;
+        using T = decltype(sum);
+        for (int i = 0; i < last - first; i++) {
+            T term = first[i];
+            for (int j = 0; j < last - first; j++)
+                if (j != i) term = term * (T(x) - T(j)) / T(i - j);
+            sum += term;
+        }
+        return sum;
+    }
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "fields"),
+    [("at.hpp:interpolate", {}), ("at.hpp", {"call": "interpolate(k, ys.begin(), ys.end())"})],
+)
+def test_a_template_over_a_range_gets_modints_and_a_query(load, text, fields):
+    kernel = load(text, {"at.hpp": RANGED}, **fields)
+    assert symptoms(kernel, {"op": "lagrange-consecutive", **M}) == RIGHT
+
+
+def test_a_failed_build_names_what_was_included_and_leaves_out_what_cannot_be_read(tmp_path):
+    (book := tmp_path / "book").mkdir()
+    (book / ".git").mkdir()
+    (book / "mul.hpp").write_text("limb broken = ;\n")
+    (book / "a.hpp").write_text('#include "absent.hpp"\nusing word = long;\n')
+    (book / "b.hpp").write_text("using limb = long;\n")
+    project = Project(Target("mul.hpp", folder=book), book / "mul.hpp", CXX, None)
+    # Asked directly: a build would first try the standard headers, which is slow.
+    added = [project._add_neighbour(f"error: '{name}' does not name a type") for name in ("word", "limb")]
+    assert added == [False, True]
+    with pytest.raises(BuildError, match=r"b\.hpp was included first, for limb\nTo supply"):
+        project.build("", None)

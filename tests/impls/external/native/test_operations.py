@@ -83,3 +83,15 @@ def test_a_length_of_one_byte_bounds_the_contract():
     assert kernel.suggested["max_len"] == 255
     with pytest.raises(PolycheckError, match="pass --max-len 255"):
         notes_of(kernel, op="dft", max_len=256)
+
+
+@pytest.mark.parametrize("name", ["written_mul", "char_mul"])
+def test_digits_may_have_the_highest_first(name):
+    kernel = kernel_of(f"guessed.c:{name}")
+    assert (kernel.likely_ops[0], kernel.suggested) == ("multiply", {"unsigned": True})
+    assert symptoms(kernel, {"op": "multiply"}, [4, 8, 20]) == PLANTED
+
+
+def test_a_mask_is_no_modulus():
+    with pytest.raises(PolycheckError, match=r"calling it fits(?s:.*)masked_mul\(a, b, out, n, mod - 1\)"):
+        kernel_of("guessed.c:masked_mul")

@@ -199,12 +199,21 @@ class CxxDriver(FamilyDriver):
             takes_modulus = "mod" in driver.names_in(code)
             plain = [
                 *own[:1] * (not need.is_float and not takes_modulus),
-                *templates.elements(need, True, first),
+                *templates.elements(need, not self._needs_modints(code), first),
             ]
             plain += ["unsigned", "double", "unsigned long long"] * (need.dtype is None)
         usual = templates.elements(need, True, out)[:1] * need.signature.takes_real
         taken = [(element, [*taken_as(out), *usual, element][0]) for element in taken_as(first)]
         return [*taken, *((element, [*usual, element][0]) for element in dict.fromkeys(plain))]
+
+    def _needs_modints(self, code: str) -> bool:
+        """A lone call of a template that is told no modulus can get one from its elements only."""
+        called = re.fullmatch(r"\s*(?:\w*::)*(\w+)\s*\([^;]*\)[\s;]*", code)
+        known = [d for d in self.project.outline.functions if called and d.name == called[1]]
+        is_told = "mod" in driver.names_in(f"{code} {self.target.setup}")
+        return (
+            bool(known) and not is_told and all(d.template and not templates.takes_modulus(d) for d in known)
+        )
 
     def _written(self, code: str, need: Need, elements: tuple[str, str]) -> Function:
         if re.search(r"\w<[^;()]*\bmod\b[^;()]*>", code):

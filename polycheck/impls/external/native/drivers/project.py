@@ -53,6 +53,7 @@ _ALIAS = re.compile(rb"\s*(typedef\b|using\s+\w+\s*=)[^;]*;\s*(//.*)?$")
 _BODIES = re.compile(rb"(?m)^\s*#\s*if(?:def\s+|\s+defined[\s(]+)(\w+_IMPL(?:EMENTATION)?)\b")
 _COMMENT = re.compile(r"(?s)/\*.*?\*/|//[^\n]*")
 _MOST_NEIGHBOURS = 5
+_PASTED = "was included first"
 
 
 def own_lines(flag: str, code: str) -> str:
@@ -153,6 +154,8 @@ class Project:
         lines = toolchain.first_errors(self.located(_OUR_REMARKS.sub("", _NOISE.sub("", made))))
         if siblings.undefined(made):
             lines.append("Name the library or the source that defines it, as in --cflags=-lfftw3")
+        if pasted := [note for note in self._notes if _PASTED in note]:
+            lines += [*pasted, "To supply a name yourself, put an #include or a #define for it in --setup"]
         is_broken = not self._is_sound and len(self.tools.standards) > 1
         raise (BrokenSource if is_broken else BuildError)(
             "\n".join([f"cannot build {self.source.name}:", *lines])
@@ -264,9 +267,13 @@ class Project:
         for pattern, member in [*wanted, *((name, "") for name in names)]:
             if file := neighbours.definer(pattern, self.source, self.sources.files, member):
                 name = f"a modint with {member}" if member else pattern
-                self.notebook.withdraw_modint()
-                self._paste(file, self._has_template, f", for {name}")
-                return True
+                # What is wrong with a file that nobody asked for must not hide what this one lacks.
+                trial = copy.deepcopy(self)
+                trial.notebook.withdraw_modint()
+                with suppress(BuildError):
+                    trial._paste(file, self._has_template, f", for {name}")  # noqa: SLF001
+                    vars(self).update(vars(trial))
+                    return True
         return False
 
     def _paste(self, file: Path, place: int, purpose: str) -> None:
@@ -275,7 +282,7 @@ class Project:
         text = self.notebook.with_our_modulus(self.sources.files[file])
         changed = ", with the contract's modulus" * (text != self.sources.files[file])
         self.sources = Sources({**self.sources.files, file: text})
-        self._notes.append(f"{self._shown(file)} was included first{purpose}{changed}")
+        self._notes.append(f"{self._shown(file)} {_PASTED}{purpose}{changed}")
 
     def _move_constant(self, complaints: str) -> bool:
         """Two snippets each define a constant or an alias, and whoever pastes both keeps the main one's."""

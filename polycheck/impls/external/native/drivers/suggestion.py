@@ -46,6 +46,8 @@ def arguments(places: Sequence[Place], need: Need, taken: int = 0) -> str:
             given[index] = "0"
         elif place.name == need.signature.count:
             given[index] = place.name
+        elif is_named(place.name, "mask"):
+            given[index] = "mod - 1"
         elif is_whole and MODULUS_NAME.fullmatch(place.name) and place.name != "m":
             given[index] = "mod"
         elif is_whole and lengths and is_named(place.name, "length") and not is_named(place.name, "log"):

@@ -97,7 +97,13 @@ def argument(parameter: Declared, declared: Declaration, need: Need, element: st
     if re.search(r"It|(?i:iter|ptr)", name) or uses[0].name in ("first", "begin"):
         return f"{element} *"
     is_number = re.fullmatch(r"[nmk]|len|size", uses[0].name) or MODULUS_NAME.fullmatch(uses[0].name)
+    if re.fullmatch(r"_*[xt]", uses[0].name) and _has_iterators(declared):
+        return element  # The values come as a range, so this is the query.
     return "long long" if is_number else f"std::vector<{element}>"
+
+
+def _has_iterators(declared: Declaration) -> bool:
+    return any(one.name.strip("_") in ("first", "begin") for one in declared.parameters)
 
 
 def without_auto(text: str, element: str) -> str:
