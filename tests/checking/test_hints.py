@@ -232,6 +232,7 @@ def test_a_weaker_contract_is_hinted_with_its_proviso(function, options, flags):
          FLOAT_NODES | {"max_len": 4}),
         (scaled_q15, Q15 | {"inverse": lambda y: -shifts_when_loud(y)}),
         (lambda xs, ys, k: newton(xs, ys, k) * (1 + 1e-10), FLOAT_NODES | {"max_len": 4}),
+        (lambda x: (x > 300) * 20000, Q15 | {"max_len": 64, "scale": "1/n", "tolerance": "2048lsb"}),
     ],
     ids=[
         "the flag was given", "another root", "an overflow", "it still fails", "the modulus for 0",
@@ -239,6 +240,7 @@ def test_a_weaker_contract_is_hinted_with_its_proviso(function, options, flags):
         "one length", "one term", "half the shapes", "a class of lengths", "one radix", "large constants",
         "a transform's modulus for 0", "a product seldom unreduced", "a stated range",
         "a query moved to a node", "a scale that saturates all", "inexact on few nodes",
+        "a range below the tolerance",
     ],
 )  # fmt: skip
 def test_no_hint_talks_a_fault_away(function, options):

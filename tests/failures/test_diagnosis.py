@@ -64,6 +64,25 @@ def test_a_scale_of_float_width_is_no_twiddle_drift():
     assert causes(fft, op="dft", scale="1/sqrt(n)", max_len=512, effort="quick") == ["narrow-constant"]
 
 
+def by_recurrence(x, pi):
+    if len(x) == 1:
+        return np.array(x)
+    even, odd = by_recurrence(x[::2], pi), by_recurrence(x[1::2], pi)
+    odd = odd * np.cumprod([1, *[np.exp(-2j * pi / len(x))] * (len(odd) - 1)])
+    return np.concatenate([even + odd, even - odd])
+
+
+@pytest.mark.parametrize("pi", [3.1416, 3.141592, 3.14159265])
+def test_a_short_pi_is_no_twiddle_drift(pi):
+    (failure, *_) = polycheck.check(lambda x: by_recurrence(x, pi), max_len=64, effort="quick").failures
+    assert (failure.cause, f"π written as {pi} would" in failure.evidence) == ("narrow-constant", True)
+
+
+def test_a_flag_that_would_not_help_is_not_advised():
+    report = polycheck.check(lambda x: by_recurrence(x, np.pi + 1.234e-10), max_len=64, effort="quick")
+    assert (report.failures[0].cause, "--twiddles" in str(report)) == ("twiddle-drift", False)
+
+
 def test_a_rare_reduction_error_is_no_wrong_fast_path():
     """Its smallest input has equal operands, and so do the small ones that fail."""
 

@@ -7,6 +7,7 @@ import pytest
 
 import polycheck
 from polycheck import oracles
+from polycheck.failures.measuring.rules import Condition, Rule
 from polycheck.failures.study import CUT_SHORT
 from tests.faults import algebra, parts
 from tests.faults.catalogue import BROKEN
@@ -248,3 +249,12 @@ def test_only_inputs_shorter_than_n_are_counted_as_such():
 
     text = seen(fft, op="dft", vary="n", lengths="any", max_len=8)
     assert "with the input 1 shorter than n, wrong at all 7 lengths tried" in text
+
+
+@pytest.mark.parametrize(
+    ("high", "words"), [("about 0.2", "k is about 0.2"), ("3", "k is from about 0.2 to 3")]
+)
+def test_two_bounds_on_one_thing_are_said_as_one(high, words):
+    texts = ("k is at least about 0.2", f"k is at most {high}")
+    rule = Rule(tuple(Condition(text, bool, "k") for text in texts), "exact", 1)
+    assert rule.worded(" and ") == f"exactly those {words}"

@@ -77,8 +77,19 @@ def _headroom(it: Complaint) -> Iterator[Flags]:
     for limit in (top // 2 - 1, top // 4 - 1, top // (2 << stages) - 1):
         flags = {"inverse_range" if it.call.inverse else "range": (-limit, limit)}
         narrower = it.fitted_with(flags) if limit >= _LEAST_RANGE else None
-        if narrower and _is_mended_by_quiet(it.prober, calls, narrower, limit):
+        if (
+            narrower
+            and _would_fail_silence(it, narrower)
+            and _is_mended_by_quiet(it.prober, calls, narrower, limit)
+        ):
             yield flags
+
+
+def _would_fail_silence(it: Complaint, narrower: Contract) -> bool:
+    """A range whose answers all lie within the tolerance would excuse anything."""
+    call = sample(narrower, ORDINARY[0], inverse=it.call.inverse)
+    answer = it.prober.answer(call, narrower)
+    return answer is not None and bool(OPERATIONS[call.op].judge(0 * answer, call, narrower).complaint)
 
 
 def _is_mended_by_quiet(prober: Prober, calls: Sequence[Call], narrower: Contract, limit: int) -> bool:

@@ -86,22 +86,24 @@ def recognised(prober: Prober, stated: Mapping[str, Any], for_a_hint: bool = Fal
     """
     kernel, guesses = prober.kernel, list[Guess]()
     ops = _candidates(kernel, stated)
-    callable_as = set()
+    callable_as = set(ops)
     for op in ops:
         # One that takes complex values and gives every bin is no real transform, even if it drops a part.
         is_complex = any(guess.options["op"] == "dft" and guess.is_telling for guess in guesses)
         if op == "rdft" and is_complex and not _may_have_been_paired(kernel, for_a_hint):
             continue
-        with suppress(PolycheckError):  # The check says why, if this operation is the likeliest.
+        try:
             guess = _at_zero(prober, {**stated, "op": op})
             guess = guess or guess_as(prober, {**stated, "op": op}, is_only="op" in stated)
-            callable_as.add(op)
-            if guess and op == "dft" and guess.options.get("max_len") == 2 and "rdft" in ops:
-                guesses.append(replace(guess, is_telling=False))  # At this length the two are the same.
-                continue
-            if guess and (guess.is_right or (guess.is_telling and op == "convolve")):
-                return guess
-            guesses += [guess] if guess else []
+        except PolycheckError:  # The check says why, if this operation is the likeliest.
+            callable_as.discard(op)
+            continue
+        if guess and op == "dft" and guess.options.get("max_len") == 2 and "rdft" in ops:
+            guesses.append(replace(guess, is_telling=False))  # At this length the two are the same.
+            continue
+        if guess and (guess.is_right or (guess.is_telling and op == "convolve")):
+            return guess
+        guesses += [guess] if guess else []
     if not guesses and (of_arrays := _of_arrays(prober, stated, ops)):
         return of_arrays
     if "op" in stated:

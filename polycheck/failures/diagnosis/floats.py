@@ -13,12 +13,20 @@ from polycheck.failures.probe import Probe, Sample, failed, passed
 from polycheck.properties.inputs import patterns
 from polycheck.properties.inputs.lengths import length_at_least, length_at_most
 from polycheck.properties.judging.tolerances import norm, unit_roundoff
-from polycheck.properties.live import Attempt
+from polycheck.properties.live import Attempt, judged
 
 _NOISE = 2.0**-10  # A relative error above this is a mistake, and no rounding.
 _SINGLE_SIZED = (2.0**-31, 2.0**-20)  # The relative errors that a constant of 24 bits can make.
 _TELLING_LENGTH = 256  # Here a table has far more distinct entries than a butterfly has constants.
-_PI_IN_SINGLE = float(np.float32(math.pi)) - math.pi
+_SHORT_PIS = {"in float32": float(np.float32(math.pi))} | {
+    f"written as {written}": float(written)
+    for decimals in range(4, 11)
+    for written in (f"{math.pi:.{decimals}f}", str(math.pi)[: decimals + 2])
+}
+_FULL_PI = "write π at full width: M_PI, or acos(-1.0)."
+_OR_ACCEPT_IT = (
+    "compute each twiddle from its own reduced angle; to accept w *= wn, pass --twiddles recurrence."
+)
 _KEEP_PRECISION = "keep every buffer in the contract's precision, or declare the narrower one with --dtype."
 
 
@@ -108,21 +116,25 @@ def inaccurate_constants(probe: Probe) -> Explanation | None:
     error, fits = worst.judgement.error or 0, probe.on_samples(lambda s: _relative_error(probe, s) < _NOISE)
     if not _error_is_linear(probe, worst):
         return None
+    if unit < 2.0**-50 and probe.contract.signature.is_transform and (pi := _short_pi(probe, responses)):
+        evidence = f"The response to an impulse of length {n} is turned just as π {pi} would turn it."
+        return Explanation("narrow-constant", evidence, _FULL_PI, fits=fits)
     if unit < 2.0**-50 and _SINGLE_SIZED[0] < error * unit < _SINGLE_SIZED[1]:
         if not probe.contract.signature.is_transform:
             return None  # A narrow table, constant or buffer: from outside, a product cannot tell which.
-        if evidence := _one_narrow_constant(probe, responses):
+        if few := _one_narrow_constant(probe, responses):
             fits = probe.on_samples(lambda s: _relative_error(probe, s) < 4 * _SINGLE_SIZED[1])
             return Explanation(
-                "narrow-constant", f"{evidence}, of the size that rounding to 24 bits makes.", fits=fits
+                "narrow-constant", f"{few}, of the size that rounding to 24 bits makes.", fits=fits
             )
     if own == 1 and probe.contract.signature.is_transform:
         return None  # One value meets no twiddle.
     evidence = (
         f"A lone impulse of length {n} comes out with an error of {error:.0f}·u; good twiddles give about 2."
     )
-    fix = "compute each twiddle from its own reduced angle; to accept w *= wn, pass --twiddles recurrence."
-    return Explanation("twiddle-drift", evidence, fix, fits=fits)
+    lenient = judged(worst.call, replace(probe.contract, twiddles="recurrence"), worst.outcome)
+    is_a_recurrence = probe.contract.twiddles != "recurrence" and not failed(lenient)
+    return Explanation("twiddle-drift", evidence, _OR_ACCEPT_IT if is_a_recurrence else None, fits=fits)
 
 
 def fit_narrower(values: Vector, real: type[np.floating] = np.float32) -> bool:
@@ -165,19 +177,31 @@ def _error_is_linear(probe: Probe, attempt: Attempt) -> bool:
     return norm(_errors(probe, other)[0] - errors) < 0.5 * norm(errors)
 
 
+def _relative_errors(probe: Probe, attempt: Attempt) -> Vector:
+    errors, right = _errors(probe, attempt)
+    is_large = np.abs(right) > np.abs(right).max() / 4
+    return np.asarray(errors[is_large] / right[is_large], complex)
+
+
+def _short_pi(probe: Probe, responses: list[Attempt]) -> str | None:
+    """Every angle is a multiple of 2π/n, so every output is turned by a whole number of one small step."""
+    n = responses[0].call.length
+    logarithms = np.log(1 + np.concatenate([_relative_errors(probe, attempt) for attempt in responses]))
+    if np.abs(logarithms.real).max() > 1e-12:
+        return None
+    for name, pi in sorted(_SHORT_PIS.items(), key=lambda item: -abs(item[1] - math.pi)):
+        steps = logarithms.imag / (2 * (pi - math.pi) / n)
+        if 0.5 < np.abs(steps).max() <= n * n and np.abs(steps - np.round(steps)).max() < 0.01:
+            return name
+    return None
+
+
 def _one_narrow_constant(probe: Probe, responses: list[Attempt]) -> str | None:
-    """One constant leaves few distinct errors, or if it is π, errors in step with the angle."""
-    n, most, is_pi = responses[0].call.length, 0, True
+    """One constant leaves few distinct errors."""
+    n, most = responses[0].call.length, 0
     for attempt in responses:
-        errors, right = _errors(probe, attempt)
-        ratios = (errors / right)[np.abs(right) > np.abs(right).max() / 4].astype(complex)
+        ratios = _relative_errors(probe, attempt)
         most = max(most, len(np.unique(np.round(ratios / np.abs(ratios).max() * 300 + 0.123 + 0.123j))))
-        steps = ratios.imag / (2 * _PI_IN_SINGLE / n)
-        is_pi &= bool(np.abs(ratios.real).max() < 1e-12 and np.abs(steps - np.round(steps)).max() < 0.01)
-    if is_pi:
-        return (
-            f"The response to an impulse of length {n} is turned just as π in float32 would turn it, an error"
-        )
     if most <= max(n // 8, 4 * (n <= 32)):
         return f"The response to an impulse of length {n} has only {most} distinct error{'s' * (most > 1)}"
     return None

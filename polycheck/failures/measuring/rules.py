@@ -12,7 +12,7 @@ from typing import Any, Literal
 from polycheck.contract import Call
 from polycheck.properties.live import Attempt
 
-_BETWEEN = re.compile(r"(the \w+ length|\S+) is at least (\S+) and \1 is at most (\S+)")
+_BETWEEN = re.compile(r"(the \w+ length|\S+) is at least ((?:about )?\S+) and \1 is at most ((?:about )?\S+)")
 _MOST_CONDITIONS = 3
 _FEWEST_IN_A_PART = 3
 _FEWEST_PASSES_FOR_A_PATTERN = 8  # Fewer would share some residue by chance.
@@ -52,8 +52,13 @@ class Rule:
         text = joint.join(
             condition.text for condition in sorted(self.conditions, key=lambda c: not c.is_pattern)
         )
-        text = _BETWEEN.sub(r"\1 is from \2 to \3", text)
+        text = _BETWEEN.sub(_between, text)
         return f"{scope.get(self.strength, 'only those')} {opening}{text}"
+
+
+def _between(found: re.Match[str]) -> str:
+    name, low, high = found.groups()
+    return f"{name} is {low}" if low == high else f"{name} is from {low} to {high}"
 
 
 def best_rule(conditions: Sequence[Condition], witness: Call, trials: Sequence[Attempt]) -> Rule | None:
