@@ -214,21 +214,19 @@ class Exchange:
         if self._reading.status_is_success and not any(given.get(RESULT, b"")):
             return Outcome(None, None, reply.seconds, mutated)
         answer = self._answer(given)
-        if (
-            answer is None
-            and self._call.op == "multiply"
-            and (text := self._read(self._reading.answer, given)) is not None
-        ):
-            said = text[:40].tobytes().decode(errors="replace")
-            return Outcome(
-                mishap=Mishap("garbled", f"gave the text {said!r}, which is no integer"),
-                seconds=reply.seconds,
-            )
+        if self._call.op == "multiply" and (flaw := self._flaw_in_digits(answer, given)):
+            return Outcome(mishap=Mishap("garbled", flaw), seconds=reply.seconds)
         return Outcome(answer, None, reply.seconds, mutated)
 
-    def has_carried(self, reply: Reply) -> bool:
-        limbs = self._read(self._reading.answer, reply.given)
-        return limbs is not None and all(0 <= limb < self._reading.base for limb in limbs.tolist())
+    def _flaw_in_digits(self, answer: int | None, given: dict[int, bytes]) -> str | None:
+        """Limbs that were never carried sum to the right value, and so would pass in too small a base."""
+        digits, base = self._read(self._reading.answer, given), self._reading.base
+        if digits is None:
+            return None
+        if answer is None:
+            return f"gave the text {digits[:40].tobytes().decode(errors='replace')!r}, which is no integer"
+        stray = next((limb for limb in digits.tolist() if base and not 0 <= limb < base), None)
+        return None if stray is None else f"gave the limb {stray}, which is no digit in base {base}"
 
     def spills(self, reply: Reply) -> bool:
         """Whether it used the room beyond the answer's length."""
@@ -285,7 +283,8 @@ def _encoded(values: Vector, parameter: Parameter, mod: int | None) -> bytes:
     if parameter.kind == "m" and mod:
         values = residues(values, mod)
     if parameter.kind == "f" or (values.dtype != object and parameter.size <= 8):
-        return values.astype(parameter.dtype).tobytes()
+        with np.errstate(over="ignore"):  # As C converts it: to infinity, and in silence.
+            return values.astype(parameter.dtype).tobytes()
     size = parameter.size
     return b"".join((int(value) % 256**size).to_bytes(size, "little") for value in values.tolist())
 

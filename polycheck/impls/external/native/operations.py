@@ -93,7 +93,7 @@ def carrying_plan(function: Function, ask: Ask) -> Plan | None:
             if isinstance(reply, Mishap):
                 if reply.kind == "timeout":
                     break
-            elif exchange.outcome(reply).value == _FACTORS[0] * _FACTORS[1] and exchange.has_carried(reply):
+            elif exchange.outcome(reply).value == _FACTORS[0] * _FACTORS[1]:
                 return plan
     return None
 

@@ -6,7 +6,9 @@ import pytest
 from polycheck.base.errors import PolycheckError
 from polycheck.contract import Contract
 from polycheck.contract.options import build_contract
+from polycheck.impls.external.resolve import resolve
 from polycheck.impls.runner import Limits
+from polycheck.impls.target import Target
 from tests.impls.external.native.test_signatures import kernel_of, symptoms
 from tests.impls.external.native.test_surroundings import notes_of
 
@@ -95,3 +97,20 @@ def test_digits_may_have_the_highest_first(name):
 def test_a_mask_is_no_modulus():
     with pytest.raises(PolycheckError, match=r"calling it fits(?s:.*)masked_mul\(a, b, out, n, mod - 1\)"):
         kernel_of("guessed.c:masked_mul")
+
+
+def test_lost_carries_do_not_pass_in_a_base_where_none_arise(folder):
+    (folder / "k.c").write_text(
+        """#include <stdint.h>
+        void mul(const uint32_t *a, int n, const uint32_t *b, int m, uint32_t *out) {
+            for (int k = 0; k < n + m; k++) out[k] = 0;
+            for (int i = 0; i < n; i++)
+                for (int j = 0; j < m; j++) {
+                    uint64_t product = (uint64_t)a[i] * b[j];
+                    out[i + j] += product, out[i + j + 1] += product >> 32;
+                }
+        }"""
+    )
+    kernel = resolve(Target("k.c:mul", folder=folder))
+    assert "base 4294967296" in notes_of(kernel, op="multiply", unsigned=True)
+    assert symptoms(kernel, {"op": "multiply"}, [16]) == [{"wrong"}]
