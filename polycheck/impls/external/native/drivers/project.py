@@ -320,7 +320,9 @@ class Project:
     def _link_siblings(self, complaints: str) -> bool:
         # A source that has the name may define another function of it, and so may the next hundred.
         wanted = {name for name in siblings.undefined(complaints) if self._sought.count(name) < 2}
-        found = list(siblings.definers(wanted, self.sources.files, self.tools, self.folder)) if wanted else []
+        if not wanted:
+            return False
+        found = list(siblings.definers(wanted, self.source, self.sources.files, self.tools, self.folder))
         for sibling, seen in found:
             self.siblings.append(sibling)
             self._sought += wanted & scanning.outline(seen.own).defined

@@ -34,9 +34,9 @@ def tools_for(sibling: Path, tools: Toolchain) -> Toolchain:
 
 
 def definers(
-    wanted: set[str], known: Collection[Path], tools: Toolchain, folder: Path
+    wanted: set[str], source: Path, known: Collection[Path], tools: Toolchain, folder: Path
 ) -> Iterator[tuple[Path, Preprocessed]]:
-    for sibling in itertools.islice(_candidates(wanted, known), _MOST_SIBLINGS):
+    for sibling in itertools.islice(_candidates(wanted, source, known), _MOST_SIBLINGS):
         with suppress(BuildError):
             seen = preprocess(f'#include "{sibling}"', (), tools_for(sibling, tools), folder, sibling.parent)
             if found := wanted & scanning.outline(seen.own).defined:
@@ -46,16 +46,14 @@ def definers(
             return
 
 
-def _candidates(wanted: set[str], known: Collection[Path]) -> Iterator[Path]:
+def _candidates(wanted: set[str], source: Path, known: Collection[Path]) -> Iterator[Path]:
     """First those that seem to define one, or are named like an included header. A macro may add a prefix."""
     homes = dict.fromkeys(file.parent for file in known)
     homes |= {up / "src": None for home in homes for up in (home, *home.parents[:2])}
     stems = {file.stem for file in known}
     files = [file for home in homes if os.path.isdir(home) for file in sorted(home.iterdir())]  # noqa: PTH112
     near = len(files)
-    files += (
-        [file for file in neighbours.sources_around(next(iter(known))) if file not in files] if known else []
-    )
+    files += [file for file in neighbours.sources_around(source) if file not in files]
     endings = {"_".join(name.split("_")[cut:]) for name in wanted for cut in range(name.count("_") + 1)}
     mention = re.compile(rf"\b({'|'.join(map(re.escape, filter(None, endings)))})\s*[(\[=;]".encode())
     defining = re.compile(
