@@ -5,7 +5,7 @@ import pytest
 
 import polycheck
 from tests.faults import parts
-from tests.faults.broken import few_terms
+from tests.faults.broken import few_terms, shapes
 from tests.faults.parts import P
 
 pytestmark = pytest.mark.usefixtures("no_workers")
@@ -173,6 +173,12 @@ def test_large_float32_values_are_no_printed_digits():
 
     options = {"dtype": "float64", "range": (5000, 9000), "max_len": 8, "effort": "quick"}
     assert causes(product, op="convolve", **options) == ["float-precision"]
+
+
+def test_a_path_for_one_long_object_is_a_wrong_fast_path():
+    assert causes(shapes.squaring_path_for_one_object, mod=P, max_len=32, effort="quick") == [
+        "wrong-fast-path"
+    ]
 
 
 def test_work_in_place_on_one_object_is_no_wrong_fast_path():

@@ -40,7 +40,7 @@ EXAMPLES = {
     "unreduced-query": "query-cut-to-32-bits",
     "unreduced-residue": "last-subtraction-gives-the-modulus",
     "weight-overflow": "integer-weights-in-int64",
-    "aliased-operands": "squaring-path-for-one-object",
+    "aliased-operands": "first-operand-is-turned-and-put-back",
     "wrong-fast-path": "squares-when-operands-are-close",
     "wrong-root": "transform-root-table-ends-at-512",
     "zero-handling": "zero-remainder-has-no-constant-term",

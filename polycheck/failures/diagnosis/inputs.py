@@ -21,6 +21,7 @@ _LONGEST_EDGE = 64
 _SHORTEST_LIMIT = 8
 _TINY_ERROR = 1e-6
 _PLAIN_MISTAKES = re.compile(r"\b(Name|Type|Attribute|ZeroDivision|UnboundLocal|Import|NotImplemented)Error")
+_SHORT_OBJECT = 4
 
 
 def edge_length(extent: Extent) -> Explanation | None:
@@ -128,6 +129,11 @@ def index_overflow(extent: Extent) -> Explanation | None:
     )
 
 
+def _is_right_on_one_short_object(probe: Probe) -> bool:
+    short = probe.draw("uniform", (_SHORT_OBJECT, _SHORT_OBJECT))
+    return passed(probe.attempt(replace(short, args=(short.args[0],) * 2, aliased=True)))
+
+
 def fast_path(probe: Probe) -> Explanation | None:
     a, b = probe.call.args
     shared = min(len(a), len(b))
@@ -146,9 +152,10 @@ def fast_path(probe: Probe) -> Explanation | None:
         # The values must not matter, or it is arithmetic that equal operands happen to strain.
         cases = [(related(family, variant), True) for family in ("plain", "uniform") for variant in range(3)]
         kind = "equal" if alike.all() and len(a) == len(b) else "nearly equal"
+        kind = "one and the same object" if probe.call.aliased else kind
         if all(probe.fails(call) for call, _ in cases):
-            if probe.call.aliased:
-                # From outside, a path for one object looks like work in place that meets itself.
+            # Work in place meets itself at every length. Only a path of its own can spare the short ones.
+            if probe.call.aliased and not _is_right_on_one_short_object(probe):
                 return Explanation(
                     "aliased-operands",
                     "At this size, random operands fail as one object, and pass as two equal ones.",

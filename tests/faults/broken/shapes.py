@@ -125,10 +125,18 @@ def squaring_doubles_the_diagonal(a, b):
     return out % P
 
 
-@broken("fast-path", "aliased-operands", lambda: [(noise(20),) * 2], mod=P, max_len=128)
+@broken("fast-path", "wrong-fast-path", lambda: [(noise(20),) * 2], mod=P, max_len=128)
 def squaring_path_for_one_object(a, b):
     count = parts.product_length(a, b)
     if count < 32 or a is not b:
         return parts.product(a, b)
     spectrum = parts.ntt(parts.padded(a, parts.ceil_pow2(count)))
     return parts.intt(2 * spectrum % P)[:count]
+
+
+@broken("fast-path", "aliased-operands", lambda: [(noise(5),) * 2], mod=P, max_len=16)
+def first_operand_is_turned_and_put_back(a, b):
+    a[:] = a[::-1]
+    answer = parts.product(a[::-1], b)
+    a[:] = a[::-1]
+    return answer
